@@ -1,5 +1,8 @@
 """Mean stress: the factor that turns a range about a mean into the fully reversed range of the same life."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from .moments import Array
@@ -13,3 +16,26 @@ def mean_stress_factor(mean: Array, strength: float, correction: str) -> Array:
     used = (np.maximum(mean, 0) / strength) ** CORRECTIONS[correction][1]
     holds = np.abs(mean) < strength
     return np.where(holds, 1 / np.where(holds, 1 - used, 1.0), np.inf)
+
+
+@dataclass(frozen=True)
+class MeanStress:
+    """A correction for counted cycles, each of which has a mean of its own."""
+
+    correction: str
+    strength: float
+    """The ultimate or the yield strength, as `CORRECTIONS` says."""
+    residual_stress: float = 0.0
+    """Adds to every mean."""
+
+    def __post_init__(self) -> None:
+        if self.correction not in CORRECTIONS:
+            raise ValueError(f"a mean stress correction is one of {', '.join(CORRECTIONS)}, not {self.correction!r}")
+        if not (math.isfinite(self.strength) and self.strength > 0):
+            kind = CORRECTIONS[self.correction][0]
+            raise ValueError(f"the {kind} strength must be a number above zero, not {self.strength:g}")
+        if not math.isfinite(self.residual_stress):
+            raise ValueError(f"the residual stress must be a finite number, not {self.residual_stress:g}")
+
+    def factor(self, mean: Array) -> Array:
+        return mean_stress_factor(mean + self.residual_stress, self.strength, self.correction)

@@ -1,0 +1,148 @@
+"""Damage and statistics of many stress histories at once, one row after another, keeping no cycles.
+
+The kernels start no threads and hold no lock, so the caller can give a chunk of rows to each of its own threads.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .compiling import compiled
+from .counting import count_reversals, find_reversals, work_arrays
+from .curves import SNCurve
+from .mean_stress import CORRECTIONS, MeanStress
+from .moments import Array, ratio
+from .rainflow import NOT_FINITE, Residue, passes
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryDamage:
+    """One value for each history."""
+
+    damage: Array
+    """Miner's sum over all the repeats. Infinite for static failure."""
+    mean: Array
+    rms: Array
+    """About the mean."""
+    zero_crossing_hz: Array
+    """Upward crossings of the mean a second."""
+    peak_hz: Array
+    lowest: Array
+    highest: Array
+
+    @classmethod
+    def of(cls, damage: Array, statistics: Array, duration_s: float) -> "HistoryDamage":
+        """From rows of `describe`."""
+        if not np.isfinite(statistics).all():
+            raise ValueError(NOT_FINITE)
+        mean, rms, crossings, peaks, lowest, highest = statistics.T
+        return cls(damage, mean, rms, crossings / duration_s, peaks / duration_s, lowest, highest)
+
+    @property
+    def irregularity(self) -> Array:
+        return np.minimum(ratio(self.zero_crossing_hz, self.peak_hz), 1.0)
+
+
+def history_rows(signals: ArrayLike, duration_s: float) -> Array:
+    """As the kernels take them. Single precision is not copied."""
+    rows = np.asarray(signals)
+    if rows.ndim != 2 or not rows.shape[1]:
+        raise ValueError(f"stress histories are an array (points, steps), not one of shape {rows.shape}")
+    if not (math.isfinite(duration_s) and duration_s > 0):
+        raise ValueError(f"a history's duration must be above zero, not {duration_s:g}")
+    return np.ascontiguousarray(rows, dtype=np.float32 if rows.dtype == np.float32 else float)
+
+
+@compiled(any_order=True)
+def mean_and_rms(signal: Array) -> tuple[float, float]:
+    """Two passes: the mean square less the squared mean would lose a small vibration on a large static stress."""
+    total = squares = 0.0
+    for step in range(len(signal)):
+        total += signal[step]
+    mean = total / len(signal)
+    for step in range(len(signal)):
+        squares += (signal[step] - mean) ** 2
+    return mean, math.sqrt(squares / len(signal))
+
+
+@compiled()
+def describe(signal: Array, points: Array, statistics: Array) -> None:
+    """The mean, RMS, upward crossings of the mean, peaks, lowest and highest of a signal with these reversals."""
+    mean, rms = mean_and_rms(signal)
+    crossings, peaks, lowest, highest = 0, 0, points[0], points[0]
+    for index in range(len(points) - 1):
+        before, after = points[index], points[index + 1]
+        crossings += (before < mean) & (after >= mean)
+        peaks += after > before
+        lowest, highest = min(lowest, after), max(highest, after)
+    statistics[0], statistics[1], statistics[2], statistics[3] = mean, rms, crossings, peaks
+    statistics[4], statistics[5] = lowest, highest
+
+
+@compiled()
+def correct_for_mean(ranges: Array, means: Array, strength: float, power: int, residual_stress: float) -> bool:
+    """Apply `mean_stress_factor` to the ranges in place. False if any mean reaches the strength."""
+    broken = 0
+    for index in range(len(ranges)):
+        mean = means[index] + residual_stress
+        used = max(mean, 0.0) / strength
+        ranges[index] /= 1 - (used if power == 1 else used * used)
+        broken += abs(mean) >= strength
+    return broken == 0
+
+
+@compiled()
+def counted_miner_sum(ranges: Array, counts: Array, segments: Array) -> float:
+    total = 0.0
+    for index in range(len(ranges)):
+        size = ranges[index]
+        k = np.searchsorted(segments[:, 0], size, side="right") - 1
+        if k >= 0:
+            total += counts[index] * math.exp(segments[k, 3] * math.log(size / segments[k, 1])) / segments[k, 2]
+    return total
+
+
+@compiled()
+def damage_of_rows(
+    signals: Array,
+    segments: Array,
+    correction: tuple[float, int, float],
+    counted_passes: tuple[float, float],
+    work: tuple[Array, Array, Array],
+) -> tuple[Array, Array]:
+    """`correction` is the strength, infinite for none, the power of the mean, and the residual stress."""
+    (space, indices, found), (strength, power, residual_stress) = work, correction
+    damage, statistics = np.full(len(signals), np.inf), np.empty((len(signals), 6))
+    for row in range(len(signals)):
+        points = space[: find_reversals(signals[row], space)]
+        describe(signals[row], points, statistics[row])
+        if not abs(statistics[row, 0] + residual_stress) < strength:  # a history with no cycle at all can fail too
+            continue
+        cycles = count_reversals(points, counted_passes[0], counted_passes[1], indices, found)
+        ranges, means, counts = found[0, :cycles], found[1, :cycles], found[2, :cycles]
+        if strength == math.inf or correct_for_mean(ranges, means, strength, power, residual_stress):
+            damage[row] = counted_miner_sum(ranges, counts, segments)
+    return damage, statistics
+
+
+def rainflow_damage(
+    signals: ArrayLike,
+    duration_s: float,
+    curve: SNCurve,
+    *,
+    mean_stress: MeanStress | None = None,
+    residue: Residue = "half",
+    repeats: float = 1.0,
+) -> HistoryDamage:
+    """For each row of `signals` (points, steps). `duration_s` is that of one pass, and gives the rates."""
+    rows = history_rows(signals, duration_s)
+    correction = (math.inf, 1, 0.0)
+    if mean_stress is not None:
+        power = CORRECTIONS[mean_stress.correction][1]
+        correction = (float(mean_stress.strength), power, float(mean_stress.residual_stress))
+    damage, statistics = damage_of_rows(
+        rows, curve.table(), correction, passes(residue, repeats), work_arrays(rows.shape[1])
+    )
+    return HistoryDamage.of(damage, statistics, duration_s)

@@ -1,0 +1,88 @@
+"""Rainflow counting after ASTM E1049: the cycles of one stress history.
+
+>>> cycles = count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2])  # the standard's own example
+>>> cycles.stress_range.tolist(), cycles.count.tolist()
+([4.0, 3.0, 4.0, 8.0, 9.0, 8.0, 6.0], [1.0, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5])
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .counting import count_reversals, find_reversals, work_arrays
+from .curves import SNCurve
+from .mean_stress import MeanStress
+from .moments import Array
+
+Residue = Literal["half", "closed"]
+"""What becomes of the ranges that close no cycle: half cycles, or whole ones when the history follows itself."""
+
+NOT_FINITE = "a stress history must hold finite numbers only"
+
+
+@dataclass(frozen=True, eq=False)
+class CountedCycles:
+    stress_range: Array  # (cycles,)
+    mean: Array  # (cycles,)
+    count: Array  # (cycles,) how often each occurs; 0.5 for a half cycle
+
+    @classmethod
+    def joined(cls, parts: Sequence["CountedCycles"]) -> "CountedCycles":
+        columns = (np.array([part.stress_range, part.mean, part.count], dtype=float) for part in parts)
+        return cls(*np.concatenate([np.empty((3, 0)), *columns], axis=1))
+
+    def damage(self, curve: SNCurve, mean_stress: MeanStress | None = None) -> Array:
+        """Each cycle's share of Miner's sum. It is infinite where the mean alone breaks the part."""
+        factor = np.ones(len(self.mean)) if mean_stress is None else mean_stress.factor(self.mean)
+        broken = np.isinf(factor)
+        with np.errstate(divide="ignore", over="ignore"):
+            damage = self.count / curve.cycles_to_failure(self.stress_range * np.where(broken, 0.0, factor))
+        return np.where(broken, np.inf, damage)
+
+    def matrix(self, bins: int = 32, weights: Array | None = None) -> tuple[Array, Array, Array]:
+        """The edges of range and of mean, and the count, or else `weights`, summed in each cell [range, mean]."""
+        largest = float(self.stress_range.max(initial=0.0)) or 1.0
+        low, high = (float(self.mean.min()), float(self.mean.max())) if len(self.mean) else (0.0, 0.0)
+        margin = max(largest / bins - (high - low), 0.0) / 2  # means that differ by round-off share a cell
+        cells, range_edges, mean_edges = np.histogram2d(
+            self.stress_range,
+            self.mean,
+            bins=bins,
+            range=[(0.0, largest), (low - margin, high + margin)],
+            weights=self.count if weights is None else weights,
+        )
+        return range_edges, mean_edges, cells
+
+
+def passes(residue: Residue, repeats: float) -> tuple[float, float]:
+    """How many times a history counts as open, with half cycles, and how many as closed.
+
+    Laid end to end, each repeat closes the residue of the one before it, and one residue is left over.
+    """
+    if residue not in ("half", "closed"):
+        raise ValueError(f"the residue is 'half' or 'closed', not {residue!r}")
+    if not (math.isfinite(repeats) and repeats > 0):
+        raise ValueError(f"the number of repeats must be above zero, not {repeats:g}")
+    open_passes = min(float(repeats), 1.0) if residue == "half" else 0.0
+    return open_passes, repeats - open_passes
+
+
+def one_history(signal: ArrayLike) -> Array:
+    samples = np.ascontiguousarray(signal, dtype=float)
+    if samples.ndim != 1 or not len(samples):
+        raise ValueError(f"a stress history is one row of samples, not an array of shape {samples.shape}")
+    if not (finite := np.isfinite(samples)).all():
+        raise ValueError(f"{NOT_FINITE}, and sample {np.argmin(finite) + 1} is {samples[np.argmin(finite)]}")
+    return samples
+
+
+def count_cycles(signal: ArrayLike, residue: Residue = "half", repeats: float = 1.0) -> CountedCycles:
+    """The cycles of `repeats` passes through `signal`, unbinned. Its first and last samples count as reversals."""
+    samples = one_history(signal)
+    points, indices, found = work_arrays(len(samples))
+    reversals = points[: find_reversals(samples, points)]
+    return CountedCycles(*found[:, : count_reversals(reversals, *passes(residue, repeats), indices, found)].copy())
