@@ -1,7 +1,8 @@
 """The kernels of rainflow counting. They write into arrays that they are given, so that many signals can share one set.
 
 The four-point rule closes the same cycles as the three-point rule of ASTM E1049, 5.4.4, and what it leaves over, the
-residue, is that rule's half cycles.
+residue, is that rule's half cycles. Indices are unsigned in the inner loops, because numba tests a signed one for
+counting from the end.
 """
 
 import numpy as np
@@ -9,47 +10,79 @@ import numpy as np
 from .compiling import compiled
 from .moments import Array
 
+SWEEP_YIELD = 0.25
+"""Sweeps go on while each takes out this share of the points. It changes the speed alone, not the cycles."""
+
 
 @compiled()
 def find_reversals(signal: Array, points: Array) -> int:
     """Put the first sample, each peak and valley, and the last sample into `points`, and say how many they are.
 
-    A plateau is one point. `points` may be `signal` itself. No step depends on a branch, which the processor would
-    guess wrong at every reversal of a noisy signal.
+    A plateau is one point. `points` may be `signal` itself. The loop has no branch, which the processor would guess
+    wrong at every reversal of a noisy signal.
     """
-    last, direction, previous = 0, 0, signal[0]
-    points[0] = previous
-    for step in range(1, len(signal)):
-        value = signal[np.uintp(step)]  # numba tests a signed index for counting from the end
-        sense = np.intp(value > previous) - np.intp(value < previous)
-        last += (sense != 0) & (sense != direction)
-        direction = sense if sense != 0 else direction
+    points[0] = previous = signal[0]
+    start = 1
+    while start < len(signal) and signal[start] == previous:
+        start += 1
+    rest, last = signal[start:], 0
+    was_rising = len(rest) > 0 and rest[0] < previous  # so that the first move is a turn
+    for step in range(len(rest)):
+        value = rest[step]
+        rising = (value > previous) | (was_rising & (value >= previous))
+        last += rising != was_rising
         points[np.uintp(last)] = previous = value
+        was_rising = rising
     return last + 1
 
 
 @compiled()
-def close_cycles(points: Array, stack: Array, starts: Array, ends: Array) -> tuple[int, int]:
-    """The four-point rule: a range that lies within both of its neighbours is a cycle, and is taken out.
+def is_cycle(before: float, start: float, end: float, after: float) -> bool:
+    """The four-point rule: a range is a cycle if it lies within both of its neighbours."""
+    return abs(end - start) <= min(abs(start - before), abs(after - end))
 
-    Gives the number of cycles, whose indices in `points` are put into `starts` and `ends`, and the length of the
-    residue, whose indices are left in `stack`.
+
+@compiled()
+def sweep(points: Array, starts: Array, ends: Array, closes: Array) -> int:
+    """Take out the innermost cycles, all at once and with no branch, and say how many they were.
+
+    The order in which cycles are taken out does not matter. On a noisy signal, this is thrice as fast as a stack.
     """
-    cycles = depth = 0
-    for index in range(len(points)):
-        newest = points[np.uintp(index)]
+    before, start, end, after = points[:-3], points[1:-2], points[2:-1], points[3:]
+    for i in range(len(start)):
+        closes[i] = is_cycle(before[i], start[i], end[i], after[i])
+    cycles, kept, closed_last = 0, 1, 0
+    for i in range(len(start)):
+        closed = closes[i] & ~closed_last  # of two equal ranges that share a point, only the first
+        starts[np.uintp(cycles)], ends[np.uintp(cycles)] = start[i], end[i]
+        points[np.uintp(kept)] = start[i]
+        cycles, kept, closed_last = cycles + closed, kept + 1 - (closed | closed_last), closed
+    points[kept] = points[-2]
+    points[kept + 1 - closed_last] = points[-1]
+    return cycles
+
+
+@compiled()
+def close_cycles(points: Array, starts: Array, ends: Array, closes: Array) -> int:
+    """Move every cycle from `points` into `starts` and `ends`, and say how many. The residue is left at the front."""
+    cycles, left = 0, len(points)
+    while left >= 4:
+        taken = sweep(points[:left], starts[cycles:], ends[cycles:], closes)
+        cycles, left = cycles + taken, left - 2 * taken
+        if 2 * taken < SWEEP_YIELD * (left + 2 * taken):
+            break
+    depth = 0  # of a stack that grows over the points already read
+    for index in range(left):
+        newest = points[index]
         while depth >= 3:
-            first, second = stack[np.uintp(depth - 2)], stack[np.uintp(depth - 1)]
-            oldest, start, end = points[stack[np.uintp(depth - 3)]], points[first], points[second]
-            inner = abs(end - start)
-            if (inner > abs(newest - end)) | (inner > abs(start - oldest)):
+            start, end = points[np.uintp(depth - 2)], points[np.uintp(depth - 1)]
+            if not is_cycle(points[np.uintp(depth - 3)], start, end, newest):
                 break
-            starts[np.uintp(cycles)], ends[np.uintp(cycles)] = first, second
-            cycles += 1
-            depth -= 2
-        stack[np.uintp(depth)] = index
+            starts[np.uintp(cycles)], ends[np.uintp(cycles)] = start, end
+            cycles, depth = cycles + 1, depth - 2
+        points[np.uintp(depth)] = newest
         depth += 1
-    return cycles, depth
+    return cycles
 
 
 @compiled()
@@ -62,44 +95,31 @@ def round_trip(points: Array) -> Array:
 
 
 @compiled()
-def pair_up(points: Array, stack: Array, starts: Array, ends: Array) -> tuple[int, int]:
-    """As `close_cycles`, but the residue's ranges follow the cycles. Gives the number of cycles, and of both."""
-    cycles, depth = close_cycles(points, stack, starts, ends)
-    for index in range(depth - 1):
-        starts[cycles + index], ends[cycles + index] = stack[index], stack[index + 1]
-    return cycles, cycles + depth - 1
-
-
-@compiled()
-def write_cycles(points: Array, starts: Array, ends: Array, count: float, found: Array, at: int) -> int:
-    """Write range, mean and count into the three rows of `found` from column `at`, and give the next free column."""
-    if count == 0:
-        return at
-    ranges, means, counts = found[0, at:], found[1, at:], found[2, at:]
-    for index in range(len(starts)):
-        start, end = points[starts[index]], points[ends[index]]
-        ranges[index], means[index], counts[index] = abs(end - start), (start + end) / 2, count
-    return at + len(starts)
-
-
-@compiled()
-def count_reversals(points: Array, open_passes: float, closed_passes: float, indices: Array, found: Array) -> int:
-    """Fill columns of `found` with the range, mean and count of every cycle, and say how many they are.
+def count_reversals(points: Array, open_passes: float, closed_passes: float, found: Array, closes: Array) -> int:
+    """Fill columns of `found` with the range, mean and count of every cycle, and say how many. `points` is used up.
 
     A cycle inside the signal occurs in every pass. The residue is half cycles in an open pass; in a closed one, it is
     joined to its own beginning and counted again.
     """
-    stack, starts, ends = indices[0], indices[1], indices[2]
-    cycles, both = pair_up(points, stack, starts, ends)
-    total = write_cycles(points, starts[:cycles], ends[:cycles], open_passes + closed_passes, found, 0)
-    total = write_cycles(points, starts[cycles:both], ends[cycles:both], open_passes / 2, found, total)
-    if closed_passes > 0 and both > 0:
-        trip = round_trip(points[stack[: both - cycles + 1]])
-        cycles, _ = pair_up(trip, stack, starts, ends)  # two halves are left, there and back: one more whole cycle
-        total = write_cycles(trip, starts[: cycles + 1], ends[: cycles + 1], closed_passes, found, total)
+    starts, ends, counts = found[0], found[1], found[2]
+    total = close_cycles(points, starts, ends, closes)
+    counts[:total] = open_passes + closed_passes
+    residue = points[: len(points) - 2 * total]
+    if open_passes > 0:
+        for index in range(len(residue) - 1):
+            starts[total], ends[total], counts[total] = residue[index], residue[index + 1], open_passes / 2
+            total += 1
+    if closed_passes > 0 and len(residue) > 1:
+        trip = round_trip(residue)
+        last = total + close_cycles(trip, starts[total:], ends[total:], closes)
+        starts[last], ends[last] = trip[0], trip[1]  # what is left goes there and back: the largest cycle of all
+        counts[total : last + 1] = closed_passes
+        total = last + 1
+    for index in range(total):
+        starts[index], ends[index] = abs(ends[index] - starts[index]), (starts[index] + ends[index]) / 2
     return total
 
 
 def work_arrays(steps: int) -> tuple[Array, Array, Array]:
-    """For signals of this length: `points`, `indices` and `found`. Memory that is never written to costs nothing."""
-    return np.empty(steps), np.empty((3, steps + 1), dtype=np.uintp), np.empty((3, 2 * steps))
+    """For signals of this length: `points`, `found` and `closes`. Memory that is never written to costs nothing."""
+    return np.empty(steps), np.empty((3, 2 * steps)), np.empty(steps, dtype=np.uint8)

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .compiling import compiled
+from .counted_damage import MeanRule, correct_for_mean, counted_miner_sum, straight_lines
 from .counting import count_reversals, find_reversals, work_arrays
 from .curves import SNCurve
-from .mean_stress import CORRECTIONS, MeanStress
+from .mean_stress import MeanStress
 from .moments import Array, ratio
 from .rainflow import NOT_FINITE, Residue, passes
 
@@ -71,59 +72,39 @@ def mean_and_rms(signal: Array) -> tuple[float, float]:
 def describe(signal: Array, points: Array, statistics: Array) -> None:
     """The mean, RMS, upward crossings of the mean, peaks, lowest and highest of a signal with these reversals."""
     mean, rms = mean_and_rms(signal)
-    crossings, peaks, lowest, highest = 0, 0, points[0], points[0]
-    for index in range(len(points) - 1):
-        before, after = points[index], points[index + 1]
-        crossings += (before < mean) & (after >= mean)
-        peaks += after > before
-        lowest, highest = min(lowest, after), max(highest, after)
+    before, after, crossings, peaks = points[:-1], points[1:], 0, 0
+    for index in range(len(before)):
+        crossings += (before[index] < mean) & (after[index] >= mean)
+        peaks += after[index] > before[index]
+    lowest = highest = points[0]
+    for index in range(len(after)):
+        lowest = after[index] if after[index] < lowest else lowest
+        highest = after[index] if after[index] > highest else highest
     statistics[0], statistics[1], statistics[2], statistics[3] = mean, rms, crossings, peaks
     statistics[4], statistics[5] = lowest, highest
 
 
 @compiled()
-def correct_for_mean(ranges: Array, means: Array, strength: float, power: int, residual_stress: float) -> bool:
-    """Apply `mean_stress_factor` to the ranges in place. False if any mean reaches the strength."""
-    broken = 0
-    for index in range(len(ranges)):
-        mean = means[index] + residual_stress
-        used = max(mean, 0.0) / strength
-        ranges[index] /= 1 - (used if power == 1 else used * used)
-        broken += abs(mean) >= strength
-    return broken == 0
-
-
-@compiled()
-def counted_miner_sum(ranges: Array, counts: Array, segments: Array) -> float:
-    total = 0.0
-    for index in range(len(ranges)):
-        size = ranges[index]
-        k = np.searchsorted(segments[:, 0], size, side="right") - 1
-        if k >= 0:
-            total += counts[index] * math.exp(segments[k, 3] * math.log(size / segments[k, 1])) / segments[k, 2]
-    return total
-
-
-@compiled()
 def damage_of_rows(
     signals: Array,
-    segments: Array,
-    correction: tuple[float, int, float],
+    lines: Array,
+    rule: MeanRule,
     counted_passes: tuple[float, float],
     work: tuple[Array, Array, Array],
 ) -> tuple[Array, Array]:
-    """`correction` is the strength, infinite for none, the power of the mean, and the residual stress."""
-    (space, indices, found), (strength, power, residual_stress) = work, correction
+    space, found, closes = work
     damage, statistics = np.full(len(signals), np.inf), np.empty((len(signals), 6))
     for row in range(len(signals)):
         points = space[: find_reversals(signals[row], space)]
         describe(signals[row], points, statistics[row])
-        if not abs(statistics[row, 0] + residual_stress) < strength:  # a history with no cycle at all can fail too
+        if (
+            not abs(statistics[row, 0] + rule.residual_stress) < rule.strength
+        ):  # a history with no cycle at all can fail too
             continue
-        cycles = count_reversals(points, counted_passes[0], counted_passes[1], indices, found)
+        cycles = count_reversals(points, counted_passes[0], counted_passes[1], found, closes)
         ranges, means, counts = found[0, :cycles], found[1, :cycles], found[2, :cycles]
-        if strength == math.inf or correct_for_mean(ranges, means, strength, power, residual_stress):
-            damage[row] = counted_miner_sum(ranges, counts, segments)
+        if rule.strength == math.inf or correct_for_mean(ranges, means, rule):
+            damage[row] = counted_miner_sum(ranges, counts, lines, means)
     return damage, statistics
 
 
@@ -138,11 +119,11 @@ def rainflow_damage(
 ) -> HistoryDamage:
     """For each row of `signals` (points, steps). `duration_s` is that of one pass, and gives the rates."""
     rows = history_rows(signals, duration_s)
-    correction = (math.inf, 1, 0.0)
-    if mean_stress is not None:
-        power = CORRECTIONS[mean_stress.correction][1]
-        correction = (float(mean_stress.strength), power, float(mean_stress.residual_stress))
     damage, statistics = damage_of_rows(
-        rows, curve.table(), correction, passes(residue, repeats), work_arrays(rows.shape[1])
+        rows,
+        straight_lines(curve.table()),
+        MeanRule.of(mean_stress),
+        passes(residue, repeats),
+        work_arrays(rows.shape[1]),
     )
     return HistoryDamage.of(damage, statistics, duration_s)

@@ -27,6 +27,8 @@ class MeanStress:
     """The ultimate or the yield strength, as `CORRECTIONS` says."""
     residual_stress: float = 0.0
     """Adds to every mean."""
+    either_sign: bool = False
+    """For a shear stress, whose sign means nothing: a negative mean harms as a positive one does."""
 
     def __post_init__(self) -> None:
         if self.correction not in CORRECTIONS:
@@ -38,4 +40,5 @@ class MeanStress:
             raise ValueError(f"the residual stress must be a finite number, not {self.residual_stress:g}")
 
     def factor(self, mean: Array) -> Array:
-        return mean_stress_factor(mean + self.residual_stress, self.strength, self.correction)
+        total = mean + self.residual_stress
+        return mean_stress_factor(np.abs(total) if self.either_sign else total, self.strength, self.correction)

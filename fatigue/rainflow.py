@@ -81,8 +81,8 @@ def one_history(signal: ArrayLike) -> Array:
 
 
 def count_cycles(signal: ArrayLike, residue: Residue = "half", repeats: float = 1.0) -> CountedCycles:
-    """The cycles of `repeats` passes through `signal`, unbinned. Its first and last samples count as reversals."""
+    """The cycles of `repeats` passes through `signal`, unbinned and in no order. Its two ends count as reversals."""
     samples = one_history(signal)
-    points, indices, found = work_arrays(len(samples))
+    points, found, closes = work_arrays(len(samples))
     reversals = points[: find_reversals(samples, points)]
-    return CountedCycles(*found[:, : count_reversals(reversals, *passes(residue, repeats), indices, found)].copy())
+    return CountedCycles(*found[:, : count_reversals(reversals, *passes(residue, repeats), found, closes)].copy())
