@@ -7,14 +7,14 @@ import numpy as np
 from ..elements.base import Array
 from ..solver.errors import InputError, listing
 from ..solver.model import Model
-from .reading import Reading
+from .reading import Reading, is_folder
 
 
 def read_earlier_damage(path: Path, model: Model, reading: Reading) -> Array:
     """For each of the model's elements, from a results folder or its results.vtu. Elements are matched by id."""
     import meshio
 
-    path = path / "results.vtu" if path.is_dir() else path
+    path = path / "results.vtu" if is_folder(path) else path
     reading.data(path)
     try:
         cells = meshio.vtu.read(path).cell_data

@@ -90,7 +90,7 @@ class MshFile:
         if not found:
             raise InputError(f"{path}: this is not a Gmsh mesh: it has no $MeshFormat. Save it from Gmsh as MSH 4.1.")
         self.data, self.version = data, float(found[1])
-        if int(self.version) != 2 and self.version != 4.1:
+        if not 2 <= self.version < 3 and self.version != 4.1:
             raise InputError(f"{path}: MSH version {self.version:g} is not supported. Save it as version 4.1 or 2.2.")
         self.types: dict[str, np.dtype] | None = None
         if found[2] == b"1":

@@ -15,6 +15,8 @@ from .reading import Reading
 from .signal_units import PSD_UNITS, psd_unit, psd_unit_in
 from .tables import IS_SLOPE, Table, read_table
 
+IS_FREQUENCY = re.compile(r"(?i)\W*+(?=\w)(f|freq\w*)?[\W_]*+(in\W+)?([km]?hz|rad/s|rpm)?\W*")
+
 
 def levels_and_slopes(entries: Sequence[float | str], where: Callable[[int], str]) -> tuple[Array, Array]:
     """Each entry is a level, or a slope such as "+3 dB/oct". The array that it is not in has NaN there."""
@@ -101,27 +103,40 @@ def _report_lost_power(spectrum: Spectrum, where: str, reading: Reading) -> None
 def read_psd_table(
     path: Path, reading: Reading, interpolation: Interpolation, column: int | str | None, unit: str | None = None
 ) -> Spectrum:
-    """Frequency in Hz from the first column, and the level from `column`. `unit` is checked against its heading."""
+    """The level is in `column`, and `unit` is checked against its heading."""
     table = read_table(path, reading, with_slopes=True)
-    frequency_first = not re.search(r"(?i)freq|^\W*hz\W*$", table.headings[1]) or "freq" in table.headings[0].lower()
-    if not frequency_first and "/" not in table.headings[1]:
-        raise InputError(f"{path}: the frequency is in the second column ('{table.headings[1]}'). Put it first.")
-    if column is None and len(table.headings) > 2:
+    table = table.led_by(frequencies := _frequency_column(table))
+    is_numbered = frequencies == 1 and np.array_equal(table.values[:, 1], np.arange(len(table.values)) + 1)
+    if column is None and len(table.headings) > 2 + is_numbered:
         raise InputError(
             f"{path} has {len(table.headings)} columns, so it is not clear which holds the PSD. Choose one by its "
             "heading or its number (`column` in a job, --column on the command line). If the commas are decimal "
             "marks, separate the columns with semicolons."
         )
-    index = table.column(2 if column is None else column)
+    index = len(table.headings) - 1 if column is None else table.column(column)
     if index == 0:
-        raise InputError(f"{path}: column 1 holds the frequencies. Choose a later one for the PSD.")
+        raise InputError(f"{path}: column {column} holds the frequencies. Choose another for the PSD.")
+    if table.is_slope[:, 0].any():
+        raise InputError(
+            f"{table.where(int(table.is_slope[:, 0].argmax()))}: a frequency cannot be a slope. Correct it."
+        )
     _check_headings(table, index, unit)
     slopes = np.where(table.is_slope[:, index], table.values[:, index], np.nan)
     return spectrum_from_points(table.values[:, 0], table.values[:, index], interpolation, table.where, reading, slopes)
 
 
+def _frequency_column(table: Table) -> int:
+    """The first that is headed as a frequency, or else the first of all."""
+    if "freq" in table.headings[0].lower():
+        return 0
+    found = next((k for k, heading in enumerate(table.headings) if IS_FREQUENCY.fullmatch(heading)), None)
+    if found is None and "freq" in (second := table.headings[1]).lower() and "/" not in second:
+        raise InputError(f"{table.path}: '{second}' may be the frequency. Head the column that is with Hz.")
+    return found or 0
+
+
 def _check_headings(table: Table, column: int, unit: str | None) -> None:
-    where = f"{table.path}, above line {table.lines[0]}"
+    where = table.above
     frequency, level = table.headings[0], table.headings[column]
     if re.search(r"(?i)khz|mhz|rad\s*/\s*s|rpm", frequency):
         raise InputError(f"{where}: the heading '{frequency}' is not in Hz. Convert the frequencies to Hz.")

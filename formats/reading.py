@@ -2,15 +2,20 @@
 
 import codecs
 import hashlib
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from numpy.linalg import LinAlgError
+
 from ..solver.errors import InputError, raise_all, suggestion
 
 DEEPEST_INCLUDE, MOST_INCLUDES = 50, 10_000
+MOST_REPEATED = 100 * 2**20
+"""Bytes that are included more than once. Without a limit, a few small files could stand for an endless deck."""
 
 Purpose = Literal["run", "modes", "model"]
 """What a file is read for: its whole analysis, its modes alone, or as the model of a job that brings its own loads."""
@@ -39,7 +44,18 @@ def decode(data: bytes) -> str:
 
 def beside(file: Path, name: str) -> Path:
     """A path that `file` names: relative to its own folder, and perhaps written with backslashes."""
-    return file.parent / Path(name.strip().replace("\\", "/")).expanduser()
+    if "\0" in name:
+        raise InputError(f"{file}: {name[:80]!r} is no file's name. Correct it.")
+    return file.parent / os.path.expanduser(name.strip().replace("\\", "/"))  # noqa: PTH111, Path's may raise
+
+
+def is_file(path: Path) -> bool:
+    """Also False where Path's raises, as for a name that is too long."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
 
 
 @dataclass
@@ -63,12 +79,15 @@ class Reading:
     """The cards that have no bearing on the analysis, each with the reason."""
     problems: list[str] = field(default_factory=list)
     _includes: int = 0
+    _repeated: int = 0
 
     def data(self, path: Path) -> bytes:
         try:
+            if path.is_char_device() or path.is_block_device():
+                raise ValueError("it is a device")
             data = path.read_bytes()
         except FileNotFoundError:
-            others = [each.name for each in path.parent.iterdir()] if path.parent.is_dir() else []
+            others = [each.name for each in path.parent.glob("*")]
             hint = suggestion(path.name, others)
             raise InputError(
                 f"{path}: there is no such file. {hint if hint.endswith('?') else 'Check the path.'}"
@@ -83,16 +102,21 @@ class Reading:
 
     def included(self, name: str, chain: Sequence[Path], where: str) -> tuple[Path, str]:
         """The path and text of a file that the last of `chain` includes: beside it, or else beside the main deck."""
-        path = next((each for file in chain[::-1] if (each := beside(file, name)).is_file()), beside(chain[-1], name))
+        path = next((each for file in chain[::-1] if is_file(each := beside(file, name))), beside(chain[-1], name))
         self._includes += 1
-        if path.resolve() in [each.resolve() for each in chain]:
+        if is_file(path) and any(path.samefile(each) for each in chain):
             raise InputError(f"{where}: {path} includes itself. Remove the loop.")
         if len(chain) > DEEPEST_INCLUDE or self._includes > MOST_INCLUDES:
             raise InputError(f"{where}: includes are limited to {DEEPEST_INCLUDE} deep and {MOST_INCLUDES:,} in all.")
         try:
-            return path, self.text(path)
+            is_repeat = str(path.resolve()) in self.inputs if is_file(path) else False
+            text = self.text(path)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
+        self._repeated += len(text) * is_repeat
+        if self._repeated > MOST_REPEATED:
+            raise InputError(f"{where}: files that are included again are limited to {MOST_REPEATED >> 20} MB in all.")
+        return path, text
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -105,6 +129,9 @@ class Reading:
             yield
         except InputError as error:
             self.problems.append(f"{where}: {error}" if where else str(error))
+        except (ArithmeticError, LinAlgError):
+            place = where or next(iter(self.inputs), "the input")
+            self.problems.append(f"{place}: its numbers are too large or too small. Check them.")
 
     def stop_on_problems(self) -> None:
         problems, self.problems = list(dict.fromkeys(self.problems)), []

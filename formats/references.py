@@ -14,9 +14,10 @@ from .abaqus.results import read_dat, read_frd
 from .dyna.eigout import read_eigout
 from .nastran.f06 import read_f06
 from .quantities import NUMBER, SIZES_IN_SI, plain
-from .reading import Reading
+from .reading import Reading, is_folder
 from .reference import ReferenceModes
-from .tables import COMMENT_MARKS, STARTS_AS_NUMBER, read_table
+from .table_rows import COMMENT_MARKS, STARTS_AS_NUMBER
+from .tables import read_table
 
 SUMMARY, SUMMARY_FORMAT = "summary.json", 1
 
@@ -34,7 +35,7 @@ class RunModes(ReferenceModes):
 
 def read_reference(path: Path, reading: Reading) -> ReferenceModes:
     endings = path.name.lower().split(".")[1:]
-    if path.is_dir() or path.name == SUMMARY:
+    if is_folder(path) or path.name == SUMMARY:
         return read_run(path, reading)
     if endings[-1:] in (["csv"], ["tsv"], ["xlsx"]):
         return read_frequencies(path, reading)
@@ -85,7 +86,10 @@ def _shapes(path: Path, count: int) -> tuple[Array, Array, Array] | tuple[None, 
     try:
         mesh = meshio.vtu.read(path)
         shapes = np.array([mesh.point_data[f"mode_{number + 1}"] for number in range(count)], dtype=float)
-        return mesh.point_data["node_id"].ravel().astype(np.int64), shapes.reshape(count, -1, 3), mesh.points
+        ids = mesh.point_data["node_id"].ravel().astype(np.int64)
+        # Ids below zero are samples of a curved surface. Its control points, which no cell uses, lie off it.
+        kept = np.unique(np.concatenate([each.data.ravel() for each in mesh.cells])) if ids.min() < 0 else slice(None)
+        return ids[kept], shapes.reshape(count, -1, 3)[:, kept], mesh.points[kept]
     except Exception:  # meshio has no one exception for a file that it cannot read
         raise InputError(f"{path} is damaged, or is of another run. Run it again, or remove the file.") from None
 

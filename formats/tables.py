@@ -1,6 +1,7 @@
 """Tables of numbers, as spreadsheets and instruments save them."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,16 +10,16 @@ from pathlib import Path
 import numpy as np
 
 from ..elements.base import Array
-from ..solver.errors import InputError, suggestion
-from .quantities import NUMBER, plain
+from ..solver.errors import InputError, listing, suggestion
+from .quantities import NUMBER, SIZES_IN_SI, plain, spelling
 from .reading import Reading, decode
+from .table_rows import STARTS_AS_NUMBER, Rows, is_comment, is_number
 from .workbook import is_workbook, workbook_text
 
-IS_NUMBER = re.compile(NUMBER)
 IS_SLOPE = re.compile(rf"(?i)({NUMBER})\s*dB\s*/\s*oct(?:ave)?")
 MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-STARTS_AS_NUMBER = re.compile(r"""["']?\s*[-+]?[.,]?\d""")
-COMMENT_MARKS = ("#", "$", "%", "!", "//")
+UNITS = {spelling(name) for sizes in SIZES_IN_SI.values() for name in sizes}
+HOW_TO_SKIP = "Correct it, or start the line with # to skip it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,44 +30,35 @@ class Table:
     values: Array  # (rows, columns)
     lines: Array  # (rows,) where each row is in the file
     is_slope: Array  # (rows, columns): where the number is in dB/octave
+    numbers: tuple[int, ...] = ()
+    """Each column's number in the file, from 1, where columns of text were left out or the order was changed."""
 
     def where(self, row: int) -> str:
         return f"{self.path}, line {self.lines[row]}"
 
+    @property
+    def above(self) -> str:
+        """Where the headings are."""
+        return f"{self.path}, above line {self.lines[0]}"
+
+    def _numbers(self) -> Sequence[int]:
+        return self.numbers or range(1, len(self.headings) + 1)
+
     def column(self, choice: int | str) -> int:
         """The index of a column that is given by its heading, or by its number from 1."""
-        names = [heading.casefold() for heading in self.headings]
-        if str(choice).casefold() in names:
-            return names.index(str(choice).casefold())
-        if str(choice).isdecimal() and 1 <= int(choice) <= len(names):
-            return int(choice) - 1
-        known = [heading or str(number) for number, heading in enumerate(self.headings, 1)]
-        raise InputError(f"{self.path} has no column '{choice}'. {suggestion(str(choice), known)}")
+        for names in ([heading.casefold() for heading in self.headings], list(map(str, self._numbers()))):
+            if names.count(name := plain(str(choice)).casefold()) > 1:
+                raise InputError(f"{self.path} has several columns headed '{choice}'. Choose one by its number.")
+            if name in names:
+                return names.index(name)
+        known = [heading or str(number) for number, heading in zip(self._numbers(), self.headings, strict=True)]
+        raise InputError(f"{self.path} has no column '{choice}' of numbers. {suggestion(str(choice), known)}")
 
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        cells = re.findall(r'"[^"]*"|\S+', line)
-    else:
-        cells = (
-            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            if '"' in line
-            else line.split(delimiter)
-        )
-    cells = [cell.strip().strip("\"'").strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _delimiter(numeric_lines: Sequence[str]) -> str:
-    """The rarest mark wins: a file with semicolons or tabs may have commas inside its numbers."""
-    sample = [line.strip() for line in numeric_lines[-50:]]
-    for mark in ";\t|":
-        if 2 * sum(mark in line for line in sample) > len(sample):
-            return mark
-    spaced = sum(bool(re.search(r"[\d.] +[-+.\d]", line)) for line in sample)
-    return " " if 2 * spaced > len(sample) else ","
+    def led_by(self, column: int) -> "Table":
+        """With this column first."""
+        order = [column, *(each for each in range(len(self.headings)) if each != column)]
+        headings, numbers = tuple(self.headings[k] for k in order), tuple(self._numbers()[k] for k in order)
+        return Table(self.path, headings, self.values[:, order], self.lines, self.is_slope[:, order], numbers)
 
 
 def _text(path: Path, reading: Reading) -> str:
@@ -79,99 +71,121 @@ def _text(path: Path, reading: Reading) -> str:
 
 
 def read_table(path: Path, reading: Reading, with_slopes: bool = False) -> Table:
-    """Rows of two or more numbers. Titles and headings may stand above them; empty rows and comments anywhere."""
-    lines = [(number, line) for number, line in enumerate(plain(_text(path, reading)).split("\n"), 1) if line.strip()]
-    numeric = [line for _, line in lines if STARTS_AS_NUMBER.match(line.lstrip(' \t,;|"'))]
-    if not numeric:
-        raise InputError(f"{path}: there are no rows of numbers in it. Save it as CSV text, with a point on each row.")
-    delimiter = _delimiter(numeric)
+    """Rows of two or more numbers, and perhaps columns of labels or notes, which are left out.
 
-    above: list[list[str]] = []
-    last_above = ""
-    rows: list[list[str]] = []
-    numbers: list[int] = []
-    for number, line in lines:
-        is_comment = line.lstrip().startswith(COMMENT_MARKS) and not line.lstrip().startswith(
-            ("#N/A", "#REF", "#VALUE", "#DIV")
+    Titles and headings may stand above them; empty rows and comments anywhere.
+    """
+    file = Rows(path, plain(_text(path, reading)))
+    indices = [index for index, line in enumerate(file.lines) if index >= file.first and line and not line.isspace()]
+    if (values := _plain_numbers(file, indices)) is not None:
+        margin, kept, is_slope = 0, list(range(values.shape[1])), np.zeros(values.shape, dtype=bool)
+    else:
+        found = {
+            index: cells for index in indices if not is_comment(file.lines[index]) and (cells := file.cells(index))
+        }
+        margin = min(next(k for k, cell in enumerate(row) if cell) for row in found.values())  # empty on the left
+        indices, text = list(found), _text_columns(file, found)
+        if noted := [k + 1 - margin for k in sorted(text) if k >= margin]:
+            reading.conventions[f"columns of {path.name}"] = f"{listing(noted)} hold no numbers, and are left out"
+        rows = [[cell for k, cell in enumerate(row) if k not in text] for row in found.values()]
+        kept = [k for k in range(len(rows[0]) + len(text)) if k not in text][: len(rows[0])]
+        values, is_slope = _numbers(file, rows, indices, with_slopes)
+    headings = _headings(file, kept, margin, max(len(file.cells(file.first)), kept[-1] + 1))
+    return Table(path, headings, values, np.array(indices) + 1, is_slope, tuple(k + 1 - margin for k in kept))
+
+
+def _plain_numbers(file: Rows, indices: list[int]) -> Array | None:
+    """All at once, for long records. None unless there is nothing but numbers with decimal points."""
+    try:
+        lines = [file.lines[index] for index in indices]
+        values = np.loadtxt(lines, delimiter=None if file.delimiter == " " else file.delimiter, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return values if values.shape[1] > 1 and len(values) == len(lines) and np.isfinite(values).all() else None
+
+
+def _text_columns(file: Rows, rows: dict[int, list[str]]) -> set[int]:
+    """Those that are empty, or hold labels or notes. Between spaces, a word cannot be told from a number's unit."""
+    numeric: set[int] = set()
+    words: dict[int, dict[str, int]] = {}
+    for index, row in rows.items():
+        for k, cell in enumerate(row):
+            if k not in numeric and cell:
+                if file.delimiter == " " or is_number(cell) or IS_SLOPE.fullmatch(cell.replace(",", ".")):
+                    numeric.add(k)
+                else:
+                    words.setdefault(k, {}).setdefault(cell, index)
+    numeric |= {k for k, cells in words.items() if all(map(STARTS_AS_NUMBER.match, cells))}  # damaged numbers
+    if len(numeric) < 2:  # the words stand where numbers should
+        numeric |= set(words)
+    for k in words.keys() - numeric:
+        for cell, index in words[k].items() if k > min(numeric) else ():
+            if spelling(cell) in UNITS or re.search(r"(?i)^\W*db|/\W*k?hz\W*$", cell):
+                raise InputError(
+                    f"{file.where(index)}: '{cell}' is a unit in a column of its own. Put it in a heading."
+                )
+    return set(range(max(map(len, rows.values())))) - numeric
+
+
+def _headings(file: Rows, kept: list[int], margin: int, width: int) -> tuple[str, ...]:
+    """From the two lines above the numbers, where they have a cell for each column."""
+    above = [index for index in range(file.first) if file.cells(index)][-2:]
+    rows = [file.cells(index) for index in above]
+    damaged = above and not is_comment(file.lines[above[-1]]) and kept[-1] < len(rows[-1]) <= width + 1
+    if damaged and is_number(rows[-1][kept[-1]]):  # a first row such as `1O,0.04` must not pass for a heading
+        found = next((rows[-1][k] for k in kept if not is_number(rows[-1][k])), rows[-1][margin])
+        raise InputError(f"{file.where(above[-1])}: '{found}' is not a number. {HOW_TO_SKIP}")
+    fitting = [row for row in rows if len(row) == width or (len(row) > kept[-1] and file.delimiter != " ")]
+    return tuple(" ".join(row[k] for row in fitting).strip() for k in kept)
+
+
+def _check_decimal_marks(file: Rows, rows: list[list[str]], indices: list[int]) -> None:
+    with_comma = [(index, cell) for index, row in zip(indices, rows, strict=True) for cell in row if "," in cell]
+    if not with_comma:
+        return
+    index, cell = with_comma[0]
+    if all(MAY_BE_THOUSANDS.fullmatch(each) for _, each in with_comma):
+        raise InputError(
+            f"{file.where(index)}: '{cell}' may be {cell.replace(',', '')} or {cell.replace(',', '.')}. "
+            "Write the numbers with a decimal point, and no mark between thousands."
         )
-        try:
-            cells = _split(line.lstrip("#$%!/ ") if is_comment else line, delimiter)
-        except csv.Error as error:
-            raise InputError(f"{path}, line {number}: {error}. Save it as plain CSV text.") from None
-        if not cells or (rows and is_comment):
-            continue
-        if not rows and (is_comment or not IS_NUMBER.fullmatch(next(filter(None, cells)).replace(",", "."))):
-            last_above = "" if is_comment else f"{path}, line {number}"
-            above.append(cells)
-        else:
-            rows.append(cells)
-            numbers.append(number)
-    if not rows:
-        raise InputError(f"{path}: no row holds only numbers. Separate the columns with commas, semicolons or tabs.")
-
-    if last_above:
-        _refuse_damaged_row(above[-1], rows[0], last_above)
-    margin = min(next(i for i, cell in enumerate(row) if cell) for row in rows)  # empty columns on the left
-    rows = [row[margin:] for row in rows]
-    slopes = [
-        (i, k)
-        for i, row in enumerate(rows)
-        if with_slopes
-        for k in range(1, len(row))
-        if IS_SLOPE.fullmatch(row[k].replace(",", "."))
-    ]
-    for i, k in slopes:
-        rows[i][k] = re.split(r"(?i)\s*dB", rows[i][k])[0]
-    values = _numbers(rows, numbers, path)
-    is_slope = np.zeros(values.shape, dtype=bool)
-    is_slope[[i for i, _ in slopes], [k for _, k in slopes]] = True
-    width = values.shape[1]
-    fitting = [row[margin:] for row in above[-2:] if len(row) - margin == width]
-    headings = tuple(" ".join(row[column] for row in fitting).strip() for column in range(width))
-    return Table(path, headings, values, np.array(numbers), is_slope)
+    if pointed := next((each for row in rows for each in row if "." in each), None):
+        raise InputError(
+            f"{file.where(index)}: '{cell}' has a comma, but '{pointed}' has a point. "
+            "Use one decimal mark, and none between thousands."
+        )
 
 
-def _refuse_damaged_row(cells: list[str], first_row: list[str], where: str) -> None:
-    """A first row such as `1O,0.04` or `n/a,0.04` must not pass for a heading."""
-    if len(cells) == len(first_row) and IS_NUMBER.fullmatch(cells[-1].replace(",", ".")):
-        found = next(filter(None, cells))
-        raise InputError(f"{where}: '{found}' is not a number. Correct it, or start the line with # to skip it.")
-
-
-def _numbers(rows: list[list[str]], numbers: list[int], path: Path) -> Array:
-    with_comma = [(number, cell) for number, row in zip(numbers, rows, strict=True) for cell in row if "," in cell]
-    if with_comma:
-        number, cell = with_comma[0]
-        if all(MAY_BE_THOUSANDS.fullmatch(each) for _, each in with_comma):
-            raise InputError(
-                f"{path}, line {number}: '{cell}' may be {cell.replace(',', '')} or {cell.replace(',', '.')}. "
-                "Write the numbers with a decimal point, and no mark between thousands."
-            )
-        if pointed := next((each for row in rows for each in row if "." in each), None):
-            raise InputError(
-                f"{path}, line {number}: '{cell}' has a comma, but '{pointed}' has a point. "
-                "Use one decimal mark, and none between thousands."
-            )
-    width = len(rows[0])
-    values = np.empty((len(rows), width))
-    for index, (number, row) in enumerate(zip(numbers, rows, strict=True)):
-        cells = [cell.replace(",", ".") for cell in row]
-        for cell, typed in zip(cells, row, strict=True):
-            if not IS_NUMBER.fullmatch(cell) or not np.isfinite(float(cell)):
+def _numbers(file: Rows, rows: list[list[str]], indices: list[int], with_slopes: bool) -> tuple[Array, Array]:
+    """The values, and which are slopes."""
+    _check_decimal_marks(file, rows, indices)
+    width, values, slopes = len(rows[0]), list[float](), list[int]()
+    for index, row in zip(indices, rows, strict=True):
+        for k, typed in enumerate(row):
+            cell = typed.replace(",", ".")
+            if with_slopes and k and (slope := IS_SLOPE.fullmatch(cell)):
+                cell = slope[1]
+                slopes.append(len(values))
+            if not is_number(cell) or not math.isfinite(value := float(cell)):
                 found = f"'{typed}' is not a number" if typed else "a cell is empty"
-                raise InputError(f"{path}, line {number}: {found}. Correct it, or start the line with # to skip it.")
+                raise InputError(f"{file.where(index)}: {found}. {HOW_TO_SKIP}")
+            values.append(value)
         if len(row) != width or width < 2:
-            expected = f"line {numbers[0]} has {width}" if width > 1 else "two or more are needed"
+            expected = f"line {indices[0] + 1} has {width}" if width > 1 else "two or more are needed"
             raise InputError(
-                f"{path}, line {number}: there are {len(row)} numbers, and {expected}. Check the separators."
+                f"{file.where(index)}: there are {len(row)} numbers, and {expected}. Check the separators."
             )
-        values[index] = cells
-    return values
+    return np.reshape(values, (-1, width)), np.isin(np.arange(len(values)), slopes).reshape(-1, width)
+
+
+def as_text(cell: str) -> str:
+    """A cell for a CSV file. A spreadsheet would run one that starts like a formula, but not after an apostrophe."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell) else cell
 
 
 def write_table(path: Path, headings: Sequence[str], blocks: Iterable[Array]) -> None:
     """CSV from blocks of rows. The first column keeps more digits, so that the two sides of a step stay apart."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerow(headings)
+        csv.writer(file, lineterminator="\n").writerow(map(as_text, headings))
         for block in blocks:
             np.savetxt(file, block, fmt=["%.13g"] + ["%.7g"] * (len(headings) - 1), delimiter=",")

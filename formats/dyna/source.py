@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...solver.errors import InputError
-from ..reading import Reading, beside
+from ..reading import Reading, beside, is_file
 from .cards import Keyword, Layout
 from .expressions import to_number
 from .parameters import NAMES, Parameters
@@ -86,18 +86,11 @@ class Source:
                 _require_no_transform(keyword, after)
             name = re.sub(r"&(\w+)\^?", lambda match: str(keyword.parameters.get(match[1].upper(), match[0])), name)
             places = [beside(file, name) for file in (*chain[::-1], *(folder / "_" for folder in self._folders))]
-            found = next((str(place.absolute()) for place in places if _is_file(place)), name)
+            found = next((str(place.absolute()) for place in places if is_file(place)), name)
             path, text = self._reading.included(found, chain, keyword.where)
             yield from self.keywords([*chain, path], text, layout)
             if transforms:
                 return
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except (OSError, ValueError):
-        return False
 
 
 def _file_layout(options: str, inherited: Layout) -> Layout:

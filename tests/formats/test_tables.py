@@ -32,6 +32,11 @@ def read(tmp_path, content, column=None, reading=None):
         ",20,0.01\n,80.5,0.04\n,2000,0.007\n",
         "2000,0.007\n80.5,0.04\n20,0.01\n",
         f"0,0\n{PLAIN}2000,0\n",
+        "Hz,g2/Hz,Note\n20,0.01,start of ramp 1\n80.5,0.04\n2000,0.007,end at 2000 Hz, as agreed\n",
+        "Point;Frequency (Hz);PSD (g2/Hz)\nA;20;0,01\nB 2;80,5;0,04\nd;2000;0,007\n",
+        "20,,0.01\n80.5,,0.04\n2000,,0.007\n",
+        "PSD [g^2/Hz],f [Hz]\n0.01,20\n0.04,80.5\n0.007,2000\n",
+        "No.\tFrequency\tLevel\n1\t20\t0.01\n2\t80.5\t0.04\n3\t2000\t0.007\n",
     ],
 )
 def test_the_same_table_saved_differently(tmp_path, content):
@@ -53,7 +58,15 @@ def test_the_same_table_saved_differently(tmp_path, content):
         ("20,0.01\n", "two or more different frequencies"),
         (f"Hz,(m/s^2)^2/Hz\n{PLAIN}", r"the heading says \(m/s\^2\)\^2/Hz, but the job says g\^2/Hz"),
         (f"f (kHz),level\n{PLAIN}", "not in Hz"),
-        (f"level,frequency\n{PLAIN}", "frequency is in the second column"),
+        (f"level,test frequency\n{PLAIN}", "'test frequency' may be the frequency"),
+        ("20,0.01,g2/Hz\n80,3,dB/oct\n", "line 1: 'g2/Hz' is a unit in a column of its own"),
+        ("2,kHz,0.01\n3,kHz,0.04\n", "line 1: 'kHz' is a unit"),
+        ("20 0.01\n80 3 dB/oct\n", "line 2: 'dB/oct' is not a number"),
+        ("2O,0.01,start\n80,0.04,top\n99,0.04,end\n", "line 1: '2O' is not a number"),
+        ("A,2O,0.01\nB,80,0.04\nC,99,0.04\n", "line 1: '2O' is not a number"),
+        ("20,n/a\n80,n/a\n", "line 1: 'n/a' is not a number"),
+        ("20,0.01g,1\n80,0.04g,1\n", "line 1: '0.01g' is not a number"),
+        ("20,0.01\n80,nan\n", "line 2: 'nan' is not a number"),
         ("9,0\n10,5\n11,0\n", "10 Hz stand alone between zeros"),
         ("", "no rows of numbers"),
     ],
@@ -66,6 +79,13 @@ def test_a_doubtful_table_is_refused(tmp_path, content, message):
 @pytest.mark.parametrize("column", [3, "3", "Vertical"])
 def test_one_column_of_several(tmp_path, column):
     assert read(tmp_path, "f,lateral,vertical\n10,1,2\n20,1,2\n", column)(15) == 2
+
+
+def test_columns_keep_their_numbers_and_headings_beside_text(tmp_path):
+    text = "name,lateral,Hz,note,vertical\na,1,10,x,2\nb,1,20,y,2\n"
+    assert [read(tmp_path, text, column)(15) for column in (2, 5, "vertical")] == [1, 2, 2]
+    with pytest.raises(InputError, match="no column '4' of numbers"):
+        read(tmp_path, text, 4)
 
 
 def test_a_ramp_from_zero_that_log_log_leaves_out_gives_a_warning(tmp_path):
