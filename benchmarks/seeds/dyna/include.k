@@ -1,0 +1,8 @@
+*KEYWORD
+*PARAMETER
+R a,1.0
+*INCLUDE_PATH
+.
+*INCLUDE
+mass_spring.k
+*END
