@@ -36,7 +36,36 @@ def show_summary(summary: dict[str, Any]) -> None:
         _show_events(summary, units.length_label)
     if summary.get("worst"):
         _show_hot_spots(summary, units.stress_label)
+    _show_cross_check(summary.get("cross_check", []), summary["conventions"].get("method"))
+    for crack in summary.get("cracks", ()):
+        screen.print(crack_sentence(crack, units.length_label), style="bold")
     show_warnings(summary["warnings"])
+
+
+def crack_sentence(crack: dict[str, Any], length: str) -> str:
+    start = f"Crack '{crack['name']}' of {crack['size']:.4g} {length} in element {crack['element']}"
+    if crack["ending"] == "threshold":
+        return f"{start} stops growing, or never starts: its cycles are below the threshold."
+    limit = {"toughness": "critical size", "geometry": "geometry factor's limit"}.get(crack["ending"], "final size")
+    return f"{start} reaches its {limit} of {crack['critical_size']:.4g} {length} in {time_span(crack['life_s'])}."
+
+
+def _show_cross_check(checks: list[dict[str, Any]], method: str | None) -> None:
+    """At the worst place. The report has the others."""
+    for check in checks[:1]:
+        counted = check["rainflow"]
+        rows = [
+            [f"rainflow, {name}", _figure(each["damage"]), f"{each['low']:.4g} to {each['high']:.4g}", each["damage"]]
+            for name, each in (("same PSD", counted), ("multiaxial", check["multiaxial"]))
+            if each
+        ]
+        rows += [
+            [name + " (used)" * (name == method), _figure(damage), "", damage]
+            for name, damage in check["damage_by_method"].items()
+        ]
+        rows = [[*row[:3], _figure(row[3] / counted["damage"] if counted["damage"] else None)] for row in rows]
+        console().print(f"\nCross-check at element {check['element']}, in event '{check['event']}':")
+        console().print(table(["method", "damage", "95 % interval", "over rainflow"], rows), "")
 
 
 def _figure(value: float | None) -> str:
@@ -62,6 +91,8 @@ def _show_modes(summary: dict[str, Any]) -> None:
 def _show_events(summary: dict[str, Any], length: str) -> None:
     def described(load: dict[str, Any]) -> str:
         text = load["drive"] + (f" {place(load['direction'])}" if "direction" in load else "")
+        if "peak" in load:
+            return f"{text}, peak " + (f"{load['peak']:.4g}" if load["peak_g"] is None else f"{load['peak_g']:.3g} g")
         if "band_hz" not in load:
             low, high = load["frequency_hz"][0], load["frequency_hz"][-1]
             return f"{text}, a sine " + (f"at {low:g} Hz" if low == high else f"swept from {low:g} to {high:g} Hz")
@@ -70,11 +101,25 @@ def _show_events(summary: dict[str, Any], length: str) -> None:
 
     for event in summary["events"]:
         loads = "; ".join(map(described, event["loads"] + event["sines"]))
+        if "route" in event:
+            loads += (
+                f"; {event['repeats']:.6g} x {time_span(event['pass_s'])}, {event['route']}, {event['steps']:,} steps "
+                f"of {event['step_s']:.3g} s"
+            )
         console().print(f"Event '{event['name']}', {time_span(event['duration_s'])}: {loads}")
     for probe in summary["probes"][:MODE_ROWS]:
         console().print(
             f"Node {probe['node']} in '{probe['event']}': RMS {place(probe['rms_acceleration'])} {length}/s^2"
         )
+
+
+def method_in_words(summary: dict[str, Any]) -> str:
+    names = [summary["conventions"]["method"]]
+    if counted := summary["conventions"].get("history_method"):
+        names = [name for name in names if name != "rainflow"] + [
+            "rainflow" + " with strain-life" * ("strain" in counted)
+        ]
+    return " and ".join(names)
 
 
 def _show_hot_spots(summary: dict[str, Any], stress: str) -> None:
@@ -100,7 +145,7 @@ def _show_hot_spots(summary: dict[str, Any], stress: str) -> None:
     fails = worst["life_s"] < summary["required_life_s"]
     screen.print(
         f"Life: {time_span(worst['life_s'])}, so it is expected to {'fail within' if fails else 'last'} the required "
-        f"{time_span(summary['required_life_s'])} (damage {worst['damage']:.3g}; {conventions['method']}, "
+        f"{time_span(summary['required_life_s'])} (damage {worst['damage']:.3g}; {method_in_words(summary)}, "
         f"{conventions['stress']})",
         style="bold red" if fails else "bold",
     )

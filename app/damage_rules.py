@@ -20,6 +20,12 @@ STATIC_FAILURE = 1e20
 """The damage of a point whose mean stress alone breaks it."""
 
 
+def mean_strength(correction: str, region: Region) -> float:
+    if (strength := region.strength(kind := CORRECTIONS[correction][0])) is None:
+        raise InputError(f"{correction}'s rule needs the {kind}_strength of '{region.name}'. Add it.")
+    return strength
+
+
 @dataclass(frozen=True, eq=False)
 class DamageRules:
     settings: FatigueSettings
@@ -31,7 +37,11 @@ class DamageRules:
     def of(cls, settings: FatigueSettings, responses: Sequence[ModalResponse]) -> "DamageRules":
         if settings.method == "band":
             return cls(settings, responses, ORDERS, [settings.bands.edges_for(each.event) for each in responses])
-        orders = moment_orders(settings.methods, [region.curve for region in settings.regions])
+        curves = [region.curve for region in settings.regions] + [
+            SNCurve.power_law(stress="range", slope=crack.law.exponent, strength=1, cycles=1)
+            for crack in settings.cracks
+        ]
+        orders = moment_orders(settings.methods, curves)
         return cls(settings, responses, orders or ORDERS, [])
 
     def random_moments(self, integrals: Array) -> SpectralMoments:
@@ -50,10 +60,7 @@ class DamageRules:
         """(P, events): on the varying stress. Infinite for static failure."""
         if (correction := self.settings.mean_stress) is None:
             return np.ones(statistics.means.shape)
-        if (strength := region.strength(CORRECTIONS[correction][0])) is None:
-            raise InputError(
-                f"{correction}'s rule needs the {CORRECTIONS[correction][0]}_strength of '{region.name}'. Add it."
-            )
+        strength = mean_strength(correction, region)
         return mean_stress_factor(statistics.means + region.residual_stress, strength, correction)
 
     def damage(self, statistics: Statistics, region: Region, methods: Sequence[str]) -> Array:

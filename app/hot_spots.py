@@ -1,20 +1,17 @@
 """The worst places, as opposed to the worst elements, and for each of them why it is bad and what would mend it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .damage_rules import STATIC_FAILURE, DamageRules
+from .damage_rules import STATIC_FAILURE
 from .elements.base import Array
-from .fatigue.damage import damage_by_range, expected_peak
 from .formats.study import Region, Study
-from .solver.measures import multiaxiality
+from .point_damage import Part, Spot
 from .solver.model import Model
-from .solver.samples import Sample
-from .solver.statistics import Statistics
-from .stress_field import StressField
+from .spectral_part import SpectralSpot
 
-RANGE_BINS = 20
 SEPARATION = 0.03
 """Peaks nearer to each other than this fraction of the model's size count as one place."""
 
@@ -59,94 +56,49 @@ class HotSpot:
     """The cycles and the damage of the random events, by stress range."""
 
 
-def diagnose(study: Study, stresses: StressField, rules: DamageRules, element: int, point: int) -> HotSpot:
-    points = np.array([point])
-    sample, statistics = stresses.sample(points), stresses(points)
+def diagnose(study: Study, parts: Sequence[Part], mode_count: int, element: int, point: int, name: str) -> HotSpot:
     index = study.fatigue.region_of_elements(study.model.element_count)[element]
     region = study.fatigue.regions[index] if index >= 0 else None
-    by_event = rules.damage(statistics, region, study.fatigue.methods[:1])[0, 0] if region else np.zeros(1)
-    event = int(np.argmax(by_event if by_event.any() else rules.total_moments(statistics)[0, :, 0]))
-
-    means = statistics.means[0] + (region.residual_stress if region else 0.0)
-    peaks = [
-        abs(mean) + sines.sum(axis=2).max() + expected_peak(rules.random_moments(integrals), each.duration_s)
-        for mean, sines, integrals, each in zip(
-            means, statistics.sines, statistics.integrals[0], study.events, strict=True
-        )
-    ]
-    biaxiality, spread = multiaxiality(sample, stresses.statistics.covariances[event])
-    name = stresses.locations.name(point)
-    spot = HotSpot(
-        int(element), name, study.events[event].name, means[event], max(peaks), biaxiality[0], spread[0], region
+    spots = [part.spot(point, region) for part in parts]
+    events = [event for spot in spots for event in spot.events]
+    damage, peak = sum(event.damage for event in events), max(event.peak for event in events)
+    worst = max(events, key=lambda event: event.damage if damage else event.rms)
+    found = HotSpot(
+        int(element), name, worst.name, worst.mean, peak, worst.biaxiality, worst.non_proportionality, region
     )
-    if region is None or not 0 < by_event.sum() < STATIC_FAILURE / 1e3:
-        return spot
+    if region is None or not 0 < damage < STATIC_FAILURE / 1e3:
+        return found
     left = region.allowable_damage - np.broadcast_to(study.fatigue.starting_damage, study.model.element_count)[element]
     allowed = left * study.duration_s / (study.fatigue.required_life_s or study.duration_s)
     return replace(
-        spot,
-        load_factor=_load_factor(rules, statistics, region, allowed),
-        damage_share_by_mode=_mode_shares(stresses, rules, sample, statistics, region),
-        ranges=_ranges(rules, statistics.scaled(rules.mean_factors(statistics, region)), region),
+        found,
+        load_factor=_load_factor(spots, allowed, pieces=2 if study.history_events else 128),
+        damage_share_by_mode=_mode_shares(spots, mode_count),
+        ranges=spots[0].ranges() if isinstance(spots[0], SpectralSpot) else [],
     )
 
 
-def _total(rules: DamageRules, statistics: Statistics, region: Region) -> Array:
-    return rules.damage(statistics, region, rules.settings.methods[:1])[0].sum(axis=1)
+def _load_factor(spots: Sequence[Spot], allowed: float, pieces: int) -> float:
+    """The largest factor whose damage is allowed. Damage grows with it, so a bracket is cut into `pieces` in turn.
 
-
-def _load_factor(rules: DamageRules, statistics: Statistics, region: Region, allowed: float) -> float:
-    """The largest factor whose damage is allowed. Damage grows with it, so a bracket is narrowed 128-fold at a time."""
+    A spectral damage costs next to nothing beside the call, and a counted one does not.
+    """
     if allowed <= 0:
         return 0.0
-    copies, low, high = statistics.take(np.zeros(129, dtype=int)), 1e-9, 1e9
-    for _ in range(4):
-        factors = np.geomspace(low, high, 129)
-        damage = _total(rules, copies.scaled(np.broadcast_to(factors[:, None], copies.means.shape)), region)
-        passed = int(np.clip(np.count_nonzero(damage <= allowed), 1, 128))
-        low, high = factors[passed - 1], factors[passed]
+    low, high = 1e-9, 1e9
+    while high > low * (1 + 2e-7):
+        factors = np.geomspace(low, high, pieces + 1)
+        passed = np.count_nonzero(sum(spot.damage_at(factors[1:-1]) for spot in spots) <= allowed)
+        low, high = factors[passed], factors[passed + 1]
     return float(low)
 
 
-def _mode_shares(
-    stresses: StressField, rules: DamageRules, sample: Sample, statistics: Statistics, region: Region
-) -> dict[str, float]:
+def _mode_shares(spots: Sequence[Spot], count: int) -> dict[str, float]:
     """From how the damage grows when each mode's stress is raised a little. Shares under 0.1 % are left out."""
-    count, size = stresses.modes.count, sample.stress.shape[2]
-    if not count:
+    known = [each for spot in spots if count and (each := spot.growth_by_mode(count)) is not None]
+    if len(known) < len(spots):
         return {}
-    owner = np.minimum(np.arange(size), count)  # residual vectors and imposed shapes go together
-    raised = sample.take(np.zeros(count + 2, dtype=int)).times(
-        1 + 1e-4 * (owner == np.arange(count + 2)[:, None])[:, None]
-    )
-    varied = replace(stresses.statistics(raised), means=np.repeat(statistics.means, count + 2, axis=0))
-    *damages, unchanged = _total(rules, varied, region)
-    growth = np.array(damages) - unchanged
+    growth = np.sum(known, axis=0)
     shares = growth / growth.sum() if growth.sum() > 0 else 0 * growth
     names = [*(str(number + 1) for number in range(count)), "quasi-static"]
     return {names[k]: float(shares[k]) for k in np.argsort(-shares) if abs(shares[k]) >= 1e-3}
-
-
-def _ranges(rules: DamageRules, statistics: Statistics, region: Region) -> list[dict[str, float]]:
-    events = [k for k, response in enumerate(rules.responses) if not response.event.sines]
-    if not (rms := np.sqrt(statistics.integrals[0, events, 0].max(initial=0.0))):
-        return []
-    method = rules.settings.methods[0]
-    top = (
-        2.001 * rules.settings.bands.scale if method == "band" else 2 * (4.1 + np.sqrt(region.curve.segments[-1].slope))
-    )
-    edges, totals = np.linspace(0, top * rms, RANGE_BINS + 1), np.zeros((2, RANGE_BINS))
-    for event in events:
-        if method == "band":
-            (ranges,), rates = rules.applied_cycles(statistics, event)
-            found = [
-                np.histogram(ranges, edges, weights=w)[0]
-                for w in (rates, rates / region.curve.cycles_to_failure(ranges))
-            ]
-        else:
-            found = list(
-                damage_by_range(rules.random_moments(statistics.integrals[0, event]), region.curve, method, edges)
-            )
-        totals += np.array(found) * rules.responses[event].event.duration_s
-    keys = ("from", "to", "cycles", "damage")
-    return [dict(zip(keys, row, strict=True)) for row in np.column_stack([edges[:-1], edges[1:], *totals]).tolist()]

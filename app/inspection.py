@@ -10,6 +10,7 @@ from .formats.building import grouped
 from .plausibility import model_warnings
 from .solver.checks import check_supported, connection_links, hinge_warnings, offset_warnings, shape_quality
 from .solver.dofs import DofLayout
+from .solver.drawing import Drawing
 from .solver.errors import InputError, listing
 from .solver.model import Block, Model
 from .solver.sections import BlockData
@@ -43,7 +44,8 @@ def describe(model: Model) -> dict[str, Any]:
         check_supported(model)
     except InputError as error:
         warnings.append(f"Only free modes can be found: {error}")
-    used = model.coordinates[np.diff(dofs.first) > 0]
+    points, nodes = Drawing.of(model).on_structure(model.coordinates)
+    used = points[np.diff(dofs.first)[nodes] > 0]
     return {
         "unknowns": len(dofs),
         "bounds": [used.min(axis=0), used.max(axis=0)],
@@ -90,9 +92,10 @@ def _pieces(model: Model, masses: Array) -> dict[str, Any]:
 
 def _aspect_ratios(model: Model, block: Block) -> Array:
     """The longest edge over the shortest."""
-    rings = list(block.type.faces.values()) or [tuple(range(block.type.node_count))]
+    points = block.type.outline(model.coordinates[block.nodes], block.overrides)
+    rings = list(block.type.faces.values()) or [tuple(range(points.shape[1]))]
     edges = {frozenset((ring[k - 1], corner)) for ring in rings for k, corner in enumerate(ring)}
-    ends = ((model.coordinates[block.nodes[:, a]], model.coordinates[block.nodes[:, b]]) for a, b in edges)
+    ends = ((points[:, a], points[:, b]) for a, b in edges)
     lengths = np.array([np.linalg.norm(end - start, axis=1) for start, end in ends])
     return np.asarray(lengths.max(axis=0) / lengths.min(axis=0))
 

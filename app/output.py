@@ -11,7 +11,8 @@ from .elements.base import Array
 from .folder import REPORT, STORED_MODES, SUMMARY, check_folder, replacing_results
 from .formats.stored_modes import write_stored_modes
 from .formats.study import Study
-from .formats.vtu import write_vtu
+from .formats.vtu import write_control_net, write_vtu
+from .history_files import write_history_tables
 from .progress import stage
 from .report import write_report
 from .response_files import write_response_tables
@@ -42,18 +43,20 @@ def _fields(states: States, study: Study) -> dict[str, Array]:
 
 def _write_fields(folder: Path, results: Results) -> None:
     study, modes = results.study, results.modes
-    cells = _fields(results, study) if study.events else {}
+    cells = _fields(results.in_cells or results, study) if study.events else {}
     points = _fields(results.at_nodes, study) if results.at_nodes else {}
+    forces: dict[str, Array] = {}
     for number, static in enumerate(results.statics, 1):
         ending, solution = f"_{number}" if number > 1 else "", static.solution
-        cells[f"von_mises{ending}"] = static.von_mises
-        for names, values in (
-            (("displacement", "rotation"), solution.displacements),
-            (("reaction", "reaction_moment"), solution.reactions),
+        cells[f"von_mises{ending}"] = static.von_mises if static.in_cells is None else static.in_cells
+        for data, names, values in (
+            (points, ("displacement", "rotation"), solution.displacements),
+            (forces, ("reaction", "reaction_moment"), solution.reactions),
         ):
-            points |= {f"{names[0]}{ending}": values[:, :3], f"{names[1]}{ending}": values[:, 3:]}
+            data |= {f"{names[0]}{ending}": values[:, :3], f"{names[1]}{ending}": values[:, 3:]}
     if cells:
-        write_vtu(folder / "results.vtu", study.model, cells, points)
+        write_vtu(folder / "results.vtu", study.model, cells, points, forces)
+    write_control_net(folder, study.model)
     if modes and modes.count:
         shapes = {f"mode_{index + 1}": modes.shape(index)[:, :3].astype(np.float32) for index in range(modes.count)}
         write_vtu(folder / "modes.vtu", study.model, {}, shapes)
@@ -66,8 +69,9 @@ def write_results(results: Results, folder: str | os.PathLike[str]) -> None:
     with replacing_results(Path(folder)) as scratch:
         with stage("writing", timings_s, f"Writing {folder}"):
             _write_fields(scratch, results)
-            if results.study.events:
+            if results.study.spectral_events:
                 write_response_tables(scratch, results)
+            write_history_tables(scratch, results)
             if results.modes and results._modes_key:
                 write_stored_modes(scratch / STORED_MODES, results.modes, results._modes_key)
             summary = results.summary()

@@ -117,13 +117,13 @@ def vibration_analysis(study: Study, timings_s: dict[str, float], known: Modes |
     if study.static_cases:
         with stage("statics", timings_s, "Solving the static cases"):
             solutions = solve_statics(study.model, study.static_cases, structure)
-    if study.direct:
+    if study.direct and study.spectral_events:
         with stage("direct", timings_s, f"Solving the direct response of {structure.stiffness.shape[0]:,} unknowns"):
-            lows, highs = zip(*(event.band_hz for event in study.events), strict=True)
+            lows, highs = zip(*(event.band_hz for event in study.spectral_events), strict=True)
             modes = solve_direct(structure, study.superposition.damping, study.drives, (min(lows), max(highs)))
     else:
         modes = _solve_modes(study, structure, study.mode_request(), timings_s)
-    results = assess(study, modes, solutions)
+    results = assess(study, modes, solutions, structure)
     return replace(results, timings_s=timings_s | results.timings_s)
 
 
@@ -134,12 +134,13 @@ def run(
     output: PathLike | None = None,
     like_source: bool = False,
     strict: bool = False,
+    cross_check: bool = False,
 ) -> Results:
     """Analyse a job file, a deck or a Study. Files are written only if an `output` folder is given.
 
     With events it finds the fatigue life, with static cases alone their solutions, and with neither the modes.
     Raises InputError for bad input, and AnalysisError if no answer passes the checks. With `strict`, a warning is
-    bad input too.
+    bad input too. `cross_check` is the job's key of that name.
     """
     timings_s: dict[str, float] = {}
     if isinstance(source, Study):
@@ -149,6 +150,10 @@ def run(
     else:
         with stage("reading", timings_s, f"Reading {source}"):
             study = read(source, units, like_source=like_source)
+    if cross_check and study.fatigue.cross_check is None:
+        study = replace(study, fatigue=replace(study.fatigue, cross_check=0))
+    with naming_the_file(source):
+        study.check_cross_check()
     raise_all([f"with --strict: {warning}" for warning in study.reading.warnings if strict])
     if output is not None:
         check_folder(Path(output), study, modes_only=not (study.events or study.static_cases))

@@ -7,9 +7,11 @@ import numpy as np
 from .damage_rules import STATIC_FAILURE
 from .fatigue.methods import METHODS
 from .formats.study import Region, Study
+from .hot_spots import HotSpot
 from .results import Results
 from .singularities import singular_place
 from .solver.errors import listing
+from .solver.histories import HistoryEvent
 from .solver.loads import BaseMotion, Event
 from .solver.materials import Material
 from .solver.model import Model
@@ -22,7 +24,7 @@ LOW_CYCLES = 1e3
 
 def model_warnings(model: Model) -> Iterator[str]:
     units = model.units
-    materials = [getattr(model.parts[index].property, "material", None) for index in np.unique(model.element_parts)]
+    materials = [model.parts[index].material() for index in np.unique(model.element_parts)]
     for material in dict.fromkeys(materials) if units.is_known else ():
         if not isinstance(material, Material) or material.density == 0:
             continue
@@ -41,26 +43,38 @@ def model_warnings(model: Model) -> Iterator[str]:
 def result_warnings(results: Results) -> Iterator[str]:
     yield from model_warnings(results.study.model)
     yield from (warning for static in results.statics for warning in static.solution.warnings)
-    for event in results.study.events:
+    for event in results.study.spectral_events:
         if event.band_hz[1] == 0:
             yield f"Event '{event.name}' has a PSD of zero, and does no damage."
         elif results.modes and results.modes.checks:
-            yield from _basis_warnings(results.study, results.modes, event)
+            yield from _resonance_warnings(results.modes, event)
+            yield from _basis_warnings(results.study, results.modes, event, event.band_hz[1])
+    for history in results.study.history_events:
+        if history.route == "modal" and results.modes:
+            yield from _basis_warnings(results.study, results.modes, history, history.highest_hz)
+    if results.study.history_events or results.cracks or results.cross_checks:
+        from .history_warnings import time_domain_warnings
+
+        yield from time_domain_warnings(results)
     yield from _coverage_warnings(results)
     if results.hot_spots and results.hot_spots[0].region:
         yield from _method_warnings(results, results.hot_spots[0].region)
         yield from _stress_warnings(results)
 
 
-def _basis_warnings(study: Study, modes: Modes, event: Event) -> Iterator[str]:
-    assert study.superposition is not None
-    assert modes.checks is not None
-    used, (low, high) = study.superposition.used(modes)[: modes.count], event.band_hz
+def _resonance_warnings(modes: Modes, event: Event) -> Iterator[str]:
+    low, high = event.band_hz
     if event.loads and not np.any((modes.frequency_hz >= low) & (modes.frequency_hz <= high)):
         yield (
             f"No mode lies within the {low:g} to {high:g} Hz of event '{event.name}'; the first is at "
             f"{modes.frequency_hz[0]:.5g} Hz. If a resonance was expected, check the units and the supports."
         )
+
+
+def _basis_warnings(study: Study, modes: Modes, event: Event | HistoryEvent, high: float) -> Iterator[str]:
+    assert study.superposition is not None
+    assert modes.checks is not None
+    used = study.superposition.used(modes)[: modes.count]
     if modes.checks.complete_to_hz < high or np.any(~used & (modes.frequency_hz <= high)):
         first, last = modes.frequency_hz[used][[0, -1]]
         yield (
@@ -93,10 +107,10 @@ def _coverage_warnings(results: Results) -> Iterator[str]:
 
 def _method_warnings(results: Results, region: Region) -> Iterator[str]:
     study, worst = results.study, results.hot_spots[0].index
-    name = study.fatigue.methods[0]
-    if mixed := [repr(event.name) for event in study.events if event.sines and (event.loads or len(event.sines) > 1)]:
+    name, events = study.fatigue.methods[0], study.spectral_events
+    if mixed := [repr(event.name) for event in events if event.sines and (event.loads or len(event.sines) > 1)]:
         yield f"Event {listing(mixed)} mixes sines with other loads, so its damage is the narrow-band upper bound."
-    if not any(event.loads and not event.sines for event in study.events):
+    if not any(event.loads and not event.sines for event in events):
         return
     if name == "band":
         yield "The band method's answer depends on its bands and its scale factor. Calibrate them on a test."
@@ -104,6 +118,8 @@ def _method_warnings(results: Results, region: Region) -> Iterator[str]:
     if any(METHODS[each].correction for each in study.fatigue.methods) and not region.curve.has_one_slope:
         names = ", ".join(each for each in study.fatigue.methods if METHODS[each].correction)
         yield f"The S-N curve has no single slope, so {names} takes its factor at the damage-weighted slope."
+    if results.hot_spots[0].event not in [event.name for event in events]:
+        return  # the states are those of a history, and say nothing of the method
     typical = 4 * results.rms_stress[worst]
     slope = [each.slope for each in region.curve.segments if each.start <= typical or each is region.curve.segments[0]][
         -1
@@ -114,20 +130,29 @@ def _method_warnings(results: Results, region: Region) -> Iterator[str]:
         yield "Steinberg's bands end at 3 sigma, below the S-N curve's cut-off, so they miss the larger cycles' damage."
 
 
+def _may_yield(study: Study, spot: HotSpot) -> bool:
+    """Strain-life allows for local yielding, where it judges the event that does the damage."""
+    counted = spot.event in [event.name for event in study.history_events]
+    return counted and spot.region is not None and study.fatigue.local_strain(spot.region) is not None
+
+
 def _stress_warnings(results: Results) -> Iterator[str]:
     study, spot = results.study, results.hot_spots[0]
     if len(broken := results.element_id[results.damage >= STATIC_FAILURE]):
         yield f"Static failure: in elements {listing(broken)}, the mean stress alone reaches the strength."
         return
-    cycles, damage = study.duration_s * results.zero_crossing_hz[spot.index], results.damage_by_event[spot.index].sum()
-    if damage * LOW_CYCLES > cycles > 0:
+    # A history's rates are those of its counted pass, which leaves out any quiet part of a pause.
+    active_s = sum(each.transient.duration_s * each.transient.event.repeats for each in results._histories)
+    active_s += sum(event.duration_s for event in study.spectral_events)
+    cycles, damage = active_s * results.zero_crossing_hz[spot.index], results.damage_by_event[spot.index].sum()
+    if damage * LOW_CYCLES > cycles > 0 and not _may_yield(study, spot):
         yield (
             f"The worst place lasts about {cycles / damage:.2g} cycles. That is low-cycle fatigue or outright failure, "
             "where a linear analysis and an S-N curve do not hold. Check the units."
         )
     for each in results.hot_spots:
         strength = each.region and (each.region.yield_strength or each.region.ultimate_strength)
-        if strength and each.expected_peak_stress > strength:
+        if strength and each.expected_peak_stress > strength and not _may_yield(study, each):
             yield (
                 f"At element {results.element_id[each.index]}, the largest stress to expect is "
                 f"{each.expected_peak_stress:.4g}, over the strength of {strength:.4g}. It will not stay elastic."

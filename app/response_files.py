@@ -12,8 +12,8 @@ from .solver.lines import refine
 
 def write_response_tables(folder: Path, results: Results) -> None:
     tables, study = ResponseTables(results), results.study
-    events = range(len(study.events))
-    endings = [f":{event.name}" for event in study.events] if len(events) > 1 else [""]
+    events = range(len(study.spectral_events))
+    endings = [f":{event.name}" if len(study.events) > 1 else "" for event in study.spectral_events]
     spots, asked = np.array([spot.index for spot in results.hot_spots], dtype=int), study.output.stress_psd_elements
     elements = np.concatenate([spots, asked[(tables.points[asked] >= 0) & ~np.isin(asked, spots)]])
     headings = [f"element_{number}{ending}" for number in results.element_id[elements] for ending in endings]
@@ -29,7 +29,7 @@ def write_response_tables(folder: Path, results: Results) -> None:
         stresses = [f"element_{number}_{name}" for number in results.element_id[elements] for name in SOLID_STRESS]
         headings = [
             f"{channel}:load_{number}{ending}:{part}"
-            for event, ending in zip(study.events, endings, strict=True)
+            for event, ending in zip(study.spectral_events, endings, strict=True)
             for channel in stresses + channels
             for number in range(1, len(event.drives) + 1)
             for part in ("real", "imaginary")
@@ -39,7 +39,7 @@ def write_response_tables(folder: Path, results: Results) -> None:
 
 def _transfer_rows(tables: ResponseTables, elements: Array) -> Array:
     """Stress in global axes, and the probes, per unit of each drive's signal, over the band of all events."""
-    edges = np.unique([edge for event in tables.study.events for edge in event.band_hz])
+    edges = np.unique([edge for event in tables.study.spectral_events for edge in event.band_hz])
     frequency = refine(edges, tables.responses[0].poles_hz, 1 / 10)
     size = tables.field.modes.response_shapes.shape[1]
     stress = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,11 +13,16 @@ from .formats.study import Study
 from .hot_spots import HotSpot
 from .solver.errors import InputError, listing, suggestion
 from .solver.lines import table_lines
+from .solver.locations import Locations
 from .solver.modes import Modes
 from .solver.probes import Probes
 from .solver.response import ModalResponse
 from .solver.statics import StaticSolution
-from .stress_field import StressField
+from .spectral_part import SpectralPart
+
+if TYPE_CHECKING:
+    from .cracks import CrackResult
+    from .history_part import HistoryPart
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +61,7 @@ class States:
 class StaticResult:
     solution: StaticSolution
     von_mises: Array  # (elements,) at each one's worst point
+    in_cells: Array | None = None  # the same for each drawn cell, where an element is drawn as several
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,12 +72,19 @@ class Results(States):
     modes: Modes | None
     """None after a static analysis."""
     at_nodes: States | None = None
+    in_cells: States | None = None
+    """For each cell that is drawn, where an element is drawn as several."""
     hot_spots: tuple[HotSpot, ...] = ()
     """Separate places, the worst first."""
     statics: tuple[StaticResult, ...] = ()
     warnings: tuple[str, ...] = ()
     timings_s: dict[str, float] = field(default_factory=dict)
-    _field: StressField | None = None
+    cracks: tuple["CrackResult", ...] = ()
+    cross_checks: tuple[dict[str, Any], ...] = ()
+    """As in summary.json."""
+    _spectral: SpectralPart | None = None
+    _histories: tuple["HistoryPart", ...] = ()
+    _locations: Locations | None = None
     _worst_points: Array | None = None
     _modes_key: str | None = None
     """Set where the modes are known to be those that the study asks for, and so may be stored."""
@@ -96,6 +109,19 @@ class Results(States):
         rows = np.vstack(list(tables.stress_psd_rows(elements, [tables.event_index(event)])))
         return rows[:, 0], rows[:, 1:].reshape(len(rows), *np.shape(element_ids))
 
+    def stress_history(self, element_ids: int | Sequence[int], event: str | None = None) -> tuple[Array, Array]:
+        """Times in seconds (T,), and the counted stress at each element's worst point: (T,), or (T, elements).
+
+        It is one pass of a history event, with any ringing after it and the static mean.
+        """
+        if not self._histories or self._worst_points is None:
+            raise InputError("the study has no history events, so there is no stress against time")
+        part = self._histories[_event_index(event, [each.name for each in self.study.history_events])]
+        elements = ElementIndex(self.study.model)(np.atleast_1d(element_ids), "stress_history")
+        times, points = part.transient.times_s, _stressed_points(self.study, self._worst_points, elements)
+        stress = part.stress(points) if len(points) else np.zeros((0, len(times)))
+        return times, stress.T.reshape(len(times), *np.shape(element_ids))
+
     def probe_psd(self, node_id: int, event: str | None = None) -> tuple[Array, dict[str, Array]]:
         """Frequencies in Hz, and a node's PSDs under names such as "acceleration_z" and "reaction_x"."""
         tables = ResponseTables(self)
@@ -108,35 +134,43 @@ class Results(States):
         return frequency, dict(zip(names, probes.psd(tables.responses[index], frequency).T, strict=True))
 
 
+def _event_index(name: str | None, names: list[str]) -> int:
+    if name not in names and (name is not None or len(names) > 1):
+        raise InputError(f"name one of the study's events of this kind. {suggestion(name or '', names)}")
+    return names.index(name) if name else 0
+
+
+def _stressed_points(study: Study, points: Array, elements: Array) -> Array:
+    if (without := points[elements] < 0).any():
+        raise InputError(f"elements {listing(study.model.element_ids[elements[without]])} have no stress")
+    return np.asarray(points[elements])
+
+
 class ResponseTables:
-    """The response against frequency, which is formed only where it is asked for."""
+    """The response against frequency, which is formed only where it is asked for. Events are the spectral ones."""
 
     def __init__(self, results: Results) -> None:
-        if results._field is None or results._worst_points is None:
-            raise InputError("the study has no events, so there is no response")
-        self.study, self.field, self.points = results.study, results._field, results._worst_points
+        if results._spectral is None or results._worst_points is None:
+            raise InputError("the study has no events with a PSD or a sine, so there is no response against frequency")
+        self.study, self.field, self.points = results.study, results._spectral.field, results._worst_points
         self.responses: Sequence[ModalResponse] = self.field.statistics.responses
         self.probes = Probes(self.field.modes, self.study.output.probe_nodes)
 
     def event_index(self, name: str | None) -> int:
-        names = [each.name for each in self.study.events]
-        if name not in names and (name is not None or len(names) > 1):
-            raise InputError(f"name one of the study's events. {suggestion(name or '', names)}")
-        return names.index(name) if name else 0
+        return _event_index(name, [each.event.name for each in self.responses])
 
     def lines(self, events: Sequence[int]) -> Array:
         given = self.responses[0].lines
-        return given[0] if given else table_lines([self.study.events[k] for k in events], self.responses[0].poles_hz)
+        return given[0] if given else table_lines([self.responses[k].event for k in events], self.responses[0].poles_hz)
 
     def stress_psd_rows(self, elements: Array, events: Sequence[int]) -> Iterator[Array]:
         """Blocks of rows: the frequency, and then for each element its PSD in each event."""
-        if (without := self.points[elements] < 0).any():
-            raise InputError(f"elements {listing(self.study.model.element_ids[elements[without]])} have no stress")
+        points = _stressed_points(self.study, self.points, elements)
         frequency, statistics = self.lines(events), self.field.statistics
         if not len(elements):
             yield frequency[:, None]
             return
-        sample = self.field.sample(self.points[elements])
+        sample = self.field.sample(points)
         terms = [statistics.terms(sample, event) for event in events]
         for lines in np.array_split(frequency, min(len(frequency) * len(elements) // 2**19, len(frequency)) + 1):
             psds = np.stack(

@@ -8,9 +8,11 @@ import numpy as np
 
 from . import __version__
 from .damage_rules import STATIC_FAILURE
-from .elements.base import Array
+from .history_summary import history_conventions, history_event, time_domain_summary
 from .hot_spots import HotSpot
 from .results import ResponseTables, Results, StaticResult
+from .solver.drawing import Drawing
+from .solver.histories import HistoryEvent
 from .solver.lines import spectrum_moments
 from .solver.loads import BaseMotion, Drive, Event, Forces
 from .solver.model import Model
@@ -67,12 +69,13 @@ def _modes(modes: Modes) -> dict[str, Any]:
 
 def _static(model: Model, static: StaticResult) -> dict[str, Any]:
     solution = static.solution
-    moved, element = solution.displacements[:, :3], int(np.argmax(np.nan_to_num(static.von_mises)))
+    moved, nodes = Drawing.of(model).on_structure(solution.displacements[:, :3])
+    element = int(np.argmax(np.nan_to_num(static.von_mises)))
     sizes, (force, moment) = np.linalg.norm(moved, axis=1), np.hsplit(solution.reactions, 2)
     return {
         "name": solution.case.name,
         "largest_displacement": sizes.max(),
-        "node": model.node_ids[sizes.argmax()],
+        "node": model.node_ids[nodes[sizes.argmax()]],
         "largest_component": np.abs(moved).max(axis=0),
         "largest_von_mises": static.von_mises[element],
         "element": model.element_ids[element],
@@ -89,7 +92,7 @@ def _conventions(results: Results) -> dict[str, Any]:
     if modes and study.events and study.superposition:
         found |= {
             "response": "direct" if study.direct else "modal",
-            "method": study.fatigue.methods[0],
+            "method": study.methods[0],
             "stress": study.fatigue.stress,
             "mean_stress": study.fatigue.mean_stress,
             "mean_case": study.fatigue.mean_case,
@@ -100,10 +103,14 @@ def _conventions(results: Results) -> dict[str, Any]:
             "modes_used": np.flatnonzero(study.superposition.used(modes)[: modes.count]) + 1,
             "residual_vectors": modes.count and len(modes.basis_hz) - modes.count,
         }
+    if modes and study.history_events:
+        found |= history_conventions(results)
     return found | ({"bands": asdict(study.fatigue.bands)} if study.fatigue.method == "band" else {})
 
 
-def _place(results: Results, spot: HotSpot, centres: Array) -> dict[str, Any]:
+def _place(results: Results, spot: HotSpot) -> dict[str, Any]:
+    assert results._locations is not None
+    assert results._worst_points is not None
     study, index = results.study, spot.index
     part = study.model.parts[study.model.element_parts[index]]
     states = ("damage", "life_s", "rms_stress", "zero_crossing_hz", "peak_hz", "irregularity", "damage_by_event")
@@ -115,7 +122,7 @@ def _place(results: Results, spot: HotSpot, centres: Array) -> dict[str, Any]:
         "damage_by_method": {name: values[index] for name, values in results.damage_by_method.items()},
         "part": part.name,
         "part_id": part.id,
-        "position": centres[index],
+        "position": results._locations.position(index, results._worst_points[index]),
         "yield_strength": spot.region and spot.region.yield_strength,
         **{key: value for key, value in vars(spot).items() if key not in ("index", "region")},
     }
@@ -128,7 +135,9 @@ def _drive(drive: Drive) -> dict[str, Any]:
     return {"drive": "force or pressure" if isinstance(drive, Forces) else f"support {drive.quantity}"}
 
 
-def _event(event: Event, gravity: float) -> dict[str, Any]:
+def _event(results: Results, event: Event | HistoryEvent, gravity: float) -> dict[str, Any]:
+    if isinstance(event, HistoryEvent):
+        return history_event(results, event, [_drive(drive) for drive in event.drives], gravity)
     loads = []
     for load in event.loads:
         described, rms = _drive(load.drive), math.sqrt(spectrum_moments(load.psd, [0.0])[0.0])
@@ -159,17 +168,19 @@ def _probes(results: Results) -> list[dict[str, Any]]:
 
 def _vibration(results: Results) -> dict[str, Any]:
     study = results.study
-    centres, gravity = study.model.element_centres(), STANDARD_GRAVITY / study.model.units.length_m
-    places = [_place(results, spot, centres) for spot in results.hot_spots]
+    gravity = STANDARD_GRAVITY / study.model.units.length_m
+    places = [_place(results, spot) for spot in results.hot_spots]
     return {
         "worst": places[0] if places else None,
         "hot_spots": places,
         "duration_s": study.duration_s,
         "required_life_s": study.fatigue.required_life_s or study.duration_s,
-        "events": [_event(event, gravity) for event in study.events],
-        "probes": _probes(results),
+        "events": [_event(results, event, gravity) for event in study.events],
+        "probes": _probes(results) if study.spectral_events else [],
+        **time_domain_summary(results),
         "sn_curves": [
             {"name": region.name, "allowable_damage": region.allowable_damage, **asdict(region.curve)}
+            | ({"strain_life": asdict(local)} if (local := study.fatigue.local_strain(region)) else {})
             for region in study.fatigue.regions
         ],
     }

@@ -33,3 +33,14 @@ def estimate_psd_matrix(
     if averages < FEW_AVERAGES:
         reading.warn(f"{table.path.name}: its PSD is the mean of only {averages} windows, and so is noisy.")
     return frequency[1:], matrix.transpose(2, 0, 1)[1:]
+
+
+def warn_unless_gaussian(name: str, signal: Array, reading: Reading) -> None:
+    """A PSD says all about a stationary Gaussian signal, and hides the bursts and shocks of any other."""
+    from ..fatigue.gaussianity import check_record
+
+    if np.ptp(signal) and (doubts := check_record(signal).doubts):
+        reading.warn(
+            f"{name}: {'; and '.join(doubts)}. A life from its PSD is unsafe. Count the record itself, with "
+            'route = "modal" in its event.'
+        )

@@ -15,7 +15,7 @@ from scipy import sparse
 from ..elements.base import Array
 from .damping import Damping
 from .errors import AnalysisError, InputError
-from .factor import BACKENDS, FactorisationError, backends_to_try
+from .factor import BACKENDS, Factor, FactorisationError, backends_to_try
 from .loads import Drive
 from .modes import Modes, drive_loads, modes_from_basis
 from .statics import solve_free
@@ -56,18 +56,21 @@ class _Equations:
         return sum(factor * part for factor, part in zip(self.factors(frequency_hz), parts, strict=True))
 
     def solve(self, frequency_hz: float, loads: Array) -> Array:
-        matrix, failures = self.combined(frequency_hz, self.matrices), []
-        for backend in backends_to_try():
-            try:
-                factor = BACKENDS[backend]()(sparse.csc_array(sparse.tril(matrix)))
-            except FactorisationError as error:
-                failures.append(f"with {backend}, {error}")
-            else:
-                solution = factor.solve(loads.astype(complex))
-                return solution + factor.solve(loads - matrix @ solution)
-        raise AnalysisError(
-            f"the direct response at {frequency_hz:.5g} Hz could not be computed: {'; '.join(failures)}"
-        )
+        matrix = self.combined(frequency_hz, self.matrices)
+        factor = factorised(matrix, f"the direct response at {frequency_hz:.5g} Hz")
+        solution = factor.solve(loads.astype(complex))
+        return solution + factor.solve(loads - matrix @ solution)
+
+
+def factorised(matrix: sparse.csr_array, purpose: str) -> Factor:
+    """Of a symmetric matrix, by the first library that can."""
+    failures = []
+    for backend in backends_to_try():
+        try:
+            return BACKENDS[backend]()(sparse.csc_array(sparse.tril(matrix)))
+        except FactorisationError as error:
+            failures.append(f"with {backend}, {error}")
+    raise AnalysisError(f"{purpose} could not be computed: {'; '.join(failures)}")
 
 
 def _extended(basis: Array, vectors: Array, stiffness: sparse.csr_array) -> Array:

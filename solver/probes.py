@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elements.base import Array
+from .control_points import refuse_off_surface
 from .errors import InputError, listing
 from .loads import BaseMotion
 from .model import DOF_NAMES
@@ -28,6 +29,7 @@ class Probes:
     nodes: Array
 
     def __post_init__(self) -> None:
+        refuse_off_surface(self.modes.model, self.nodes, "a probe")
         if len(unused := self.nodes[np.diff(self.modes.dofs.first)[self.nodes] == 0]):
             raise InputError(
                 f"probe nodes {listing(self.modes.model.node_ids[unused])} belong to no element. Choose others."

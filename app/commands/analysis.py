@@ -19,11 +19,16 @@ def _show_folder(folder: Path) -> None:
 
 
 def run_file(
-    file: Path, output: Path | None, units: str | None, like_source: bool = False, strict: bool = False
+    file: Path,
+    output: Path | None,
+    units: str | None,
+    like_source: bool = False,
+    strict: bool = False,
+    cross_check: bool = False,
 ) -> Results:
     folder = output or Path(f"{file.stem}-results")
     with showing_progress():
-        results = run(file, units=units, output=folder, like_source=like_source, strict=strict)
+        results = run(file, units=units, output=folder, like_source=like_source, strict=strict, cross_check=cross_check)
     _show_folder(folder)
     return results
 

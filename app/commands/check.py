@@ -20,6 +20,8 @@ LISTED_PARTS = 20
 
 
 def _analysis(study: Study) -> str:
+    if study.history_events:
+        return "random vibration and transient" if study.spectral_events else "transient"
     return "random vibration" if study.events else "statics" if study.static_cases else "modes"
 
 

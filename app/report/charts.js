@@ -9,11 +9,24 @@ const DASHES = ["solid", "6px,2px", "2px,2px", "8px,2px,2px,2px"];
 const asText = (name, most) => (name.length > most ? name.slice(0, most - 1) + "…" : name)
   .replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
-function trace(chart, { name, x, y, style }, index) {
+// A matrix has its edges in x and y, and the logarithms of its cells in z, with null for an empty one.
+function matrix({ name, x, y, z, values }) {
+  const logs = z.flat().filter(value => value !== null), zmax = Math.max(...logs);
+  const zmin = Math.min(Math.max(Math.min(...logs), zmax - 6), zmax - 1), tickvals = [];
+  for (let power = Math.ceil(zmin); power <= zmax; power++) tickvals.push(power);
+  const colorbar = { title: { text: name, side: "right" }, thickness: 12, tickvals,
+    ticktext: tickvals.map(power => `10<sup>${power}</sup>`) };
+  return { type: "heatmap", x, y, z, zmin, zmax, colorbar, colorscale: "Viridis", customdata: values, hoverongaps: false,
+    hovertemplate: "%{x:.4~g}, %{y:.4~g}: %{customdata:.3~g}<extra></extra>" };
+}
+
+function trace(chart, series, index) {
+  const { name, x, y, style } = series;
+  if (style === "matrix") return matrix(series);
   const color = COLOURS[index % COLOURS.length], common = { name: asText(name, 48), x, y, marker: { color, size: 8 } };
   if (style === "bars") return { ...common, type: "bar", hoverinfo: "x+y" };
   if (style === "rows") return { ...common, type: "bar", orientation: "h", hoverinfo: "x" };
-  const line = { color, width: index ? 1.4 : 2.2, dash: DASHES[index % DASHES.length] };
+  const line = chart.dense ? { color, width: 1 } : { color, width: index ? 1.4 : 2.2, dash: DASHES[index % DASHES.length] };
   return { ...common, type: "scatter", mode: style, line, hoverinfo: chart.labels ? "x" : "x+y+name" };
 }
 
@@ -37,7 +50,7 @@ function axis(chart, name) {
 }
 
 DATA.charts.forEach((chart, index) => {
-  const element = document.getElementById(`chart-${index}`), named = !chart.labels && chart.series[0].style !== "bars";
+  const element = document.getElementById(`chart-${index}`), named = !chart.labels && !["bars", "matrix"].includes(chart.series[0].style);
   const height = chart.labels ? 80 + 26 * chart.labels.length : 340 + 10 * Math.max(0, chart.series.length - 5);
   const layout = {
     height, xaxis: axis(chart, "x"), yaxis: axis(chart, "y"), margin: { l: 60, r: 12, t: 10, b: 45 },
@@ -45,6 +58,10 @@ DATA.charts.forEach((chart, index) => {
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom" },
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger must be able to scroll past
   };
+  if (chart.band) { // an interval on x, behind the series
+    layout.shapes = [{ type: "rect", layer: "below", x0: chart.band[0], x1: chart.band[1], yref: "paper", y0: 0, y1: 1,
+      fillcolor: "#f6d5bf", line: { color: "#d55e00", width: 1 } }];
+  }
   const fitPaper = () => element.querySelectorAll(".main-svg").forEach(svg =>
     svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`));
   element.style.height = `${height}px`;

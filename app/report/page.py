@@ -11,9 +11,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ..results import Results
 from ..solver.errors import AnalysisError
 from ..summary import strict
-from .charts import Chart, charts
+from .charts import charts
 from .record import record_tables
 from .scene import scenes
+from .series import Chart
 from .tables import result_tables
 from .verdict import verdict
 

@@ -1,6 +1,7 @@
 """The record at the end of the report: every input, convention and check."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,9 @@ import numpy as np
 from ..fatigue import SNCurve
 from ..formats.study import Study
 from ..results import Results
+from ..solver.drawing import Drawing
 from ..solver.errors import place
+from ..solver.histories import HistoryEvent
 from ..solver.lines import spectrum_moments
 from ..solver.materials import Material
 from .wording import MOST_ROWS, Table, direction, figure, life, signal, table
@@ -23,7 +26,7 @@ def _model(study: Study) -> Iterator[list[Any]]:
     yield ["Nodes", f"{len(model.node_ids):,}, of which {np.count_nonzero(model.fixed.any(axis=1)):,} are supported"]
     kinds = dict.fromkeys(block.kind for block in model.blocks)
     yield ["Elements", ", ".join(f"{sum(len(b) for b in model.blocks if b.kind == k):,} {k}" for k in kinds)]
-    size = np.ptp(model.coordinates, axis=0).tolist()
+    size = np.ptp(Drawing.of(model).on_structure(model.coordinates)[0], axis=0).tolist()
     yield ["Size along x, y, z", f"{figure(size)} {model.units.length_label}"]
 
 
@@ -58,9 +61,20 @@ def _materials(study: Study) -> Iterator[list[Any]]:
         yield [each.name, *elastic, each.density, each.loss_factor]
 
 
+def _histories(study: Study, event: HistoryEvent) -> Iterator[list[Any]]:
+    how = f"history, {event.repeats:.6g} x {life(event.pass_s)}, {event.route}, residue {event.residue}"
+    for drive, values in zip(event.drives, event.signals, strict=True):
+        shown = signal(drive, study.model.units)
+        level = f"{shown.factor * np.abs(values).max():.4g} {shown.unit} peak"
+        yield [f"{shown.quantity}{direction(drive)}; {how}", f"0 to {event.highest_hz:g}", level]
+
+
 def _loads(study: Study) -> Iterator[list[Any]]:
     for event in study.events:
         start = [event.name, life(event.duration_s)]
+        if isinstance(event, HistoryEvent):
+            yield from ([*start, *row] for row in _histories(study, event))
+            continue
         for number, load in enumerate(event.loads):
             shown, (low, high) = signal(load.drive, study.model.units), load.psd.band_hz
             notes = [f"random, {load.psd.interpolation}"] + [f"delayed {load.delay_s:g} s"] * bool(load.delay_s)
@@ -132,6 +146,16 @@ def study_tables(study: Study, more: list[list[Any]]) -> dict[str, Table | None]
         "Materials": table(
             ["Name", f"E, {stress}", "Poisson", f"Density, {density}", "Loss factor"], _materials(study)
         ),
+        "Strain-life constants": table(
+            ["Region", "Constants", "Factor on stress", "Factor on life"],
+            (
+                [region.name, asdict(local.material), local.notch_factor, local.life_factor]
+                for region in study.fatigue.regions
+                if (local := study.fatigue.local_strain(region))
+            ),
+            (0, 1),
+        ),
+        "Crack growth laws": table(["Crack", "Law"], ([c.name, asdict(c.law)] for c in study.fatigue.cracks), (0, 1)),
         "Loads": table(["Event", "Duration", "Load", "Hz", "Level"], _loads(study), (0, 2)),
         "S-N curves": table(
             [

@@ -74,12 +74,50 @@ def _damage(summary: dict[str, Any]) -> dict[str, Table | None]:
     }
 
 
+def _cross_check(checks: list[dict[str, Any]]) -> Table | None:
+    """A column for each hot spot."""
+
+    def over_rainflow(check: dict[str, Any], *damages: float) -> str:
+        counted = check["rainflow"]["damage"]
+        return " to ".join(f"{each / counted:.3f}" for each in damages) if counted else figure(None)
+
+    def interval(name: str) -> list[str | None]:
+        return [c[name] and over_rainflow(c, c[name]["low"], c[name]["high"]) for c in checks]
+
+    if not checks:
+        return None
+    rows = [
+        ["Event", *(check["event"] for check in checks)],
+        ["Rainflow damage", *(check["rainflow"]["damage"] for check in checks)],
+        ["Over that: its 95 % interval", *interval("rainflow")],
+        ["multiaxial rainflow, 95 % interval", *interval("multiaxial")],
+        *(
+            [name, *(over_rainflow(c, c["damage_by_method"][name]) for c in checks)]
+            for name in checks[0]["damage_by_method"]
+        ),
+    ]
+    return table(["Element", *(str(check["element"]) for check in checks)], rows)
+
+
 def result_tables(results: Results, summary: dict[str, Any]) -> dict[str, Table | None]:
     modes, units = results.modes, results.study.model.units
     length = units.length_label
     return {
         **_hot_spots(summary.get("hot_spots", []), units),
         **_damage(summary),
+        "cross_check": _cross_check(summary.get("cross_check", [])),
+        "cracks": table(
+            [
+                *("Crack", "Element", f"Size, {length}", f"Limit, {length}", "Set by"),
+                *(f"Peak stress, {units.stress_label}", "Life"),
+            ],
+            (
+                [c["name"], f"{c['element']} ({c['point']})"]
+                + [c[key] for key in ("size", "critical_size", "ending", "peak_stress")]
+                + [life(c["life_s"])]
+                for c in summary.get("cracks", ())
+            ),
+        ),
         "modes": mode_table(modes.frequency_hz, modes.effective_mass, modes.mass_properties.total) if modes else None,
         "statics": table(
             ["Case", f"Largest displacement, {length}", "Node", f"Largest von Mises, {units.stress_label}", "Element"],

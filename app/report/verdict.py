@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..closing import crack_sentence, method_in_words
 from ..results import Results
 from ..solver.errors import place
 from .wording import figure, life, mode_shares
@@ -48,19 +49,30 @@ def _vibration(results: Results, summary: dict[str, Any]) -> Verdict:
         advice = "No element has any varying stress. Check the level and the direction of the loads, and the supports."
         return Verdict("neutral", "No stress, so no life is found", [advice], [])
     sentences, figures = _worst_place(worst, stress) if worst else ([], [])
+    required, cracks = summary["required_life_s"], summary.get("cracks", [])
+    sentences += [crack_sentence(crack, results.study.model.units.length_label) for crack in cracks]
+    crack_life_s = min((crack["life_s"] for crack in cracks), default=np.inf)
+    cracked = f"A crack is expected to reach its limit within the required {life(required)}"
+    figures = [("Shortest crack life", life(crack_life_s))] * bool(cracks) + figures
+    if not assessed.any() and cracks:
+        if crack_life_s < required:
+            return Verdict("fails", cracked, sentences, figures)
+        return Verdict("neutral", "Crack growth only: with no S-N curve, no other life is found", sentences, figures)
     if not assessed.any():
         sentences.append("Give a material an S-N curve to find its life.")
         return Verdict("neutral", "Stress only: with no S-N curve, no life is found", sentences, figures)
 
-    life_s, required = float(np.nanmin(results.life_s)), summary["required_life_s"]
+    life_s = float(np.nanmin(results.life_s))
     if left_out := np.count_nonzero(stressed & ~assessed):
         sentences.append(f"The verdict leaves out {left_out:,} stressed elements that have no S-N curve.")
-    sentences.append(f"Method: {summary['conventions']['method']}; stress measure: {summary['conventions']['stress']}.")
+    sentences.append(f"Method: {method_in_words(summary)}; stress measure: {summary['conventions']['stress']}.")
     figures = [("Shortest life", life(life_s)), ("Required life", life(required)), *figures]
     if worst and worst["static_failure"]:
         return Verdict("fails", "Fails under its mean stress alone", sentences, figures)
     if life_s < required:
         return Verdict("fails", f"Expected to fail within the required {life(required)}", sentences, figures)
+    if crack_life_s < required:
+        return Verdict("fails", cracked, sentences, figures)
     return Verdict("passes", f"Expected to last the required {life(required)}", sentences, figures)
 
 

@@ -30,6 +30,9 @@ def write_deck(study: Study, file: TextIO) -> list[str]:
     model = study.model
     check_model(model)
     writer = Writer(model, file)
+    study, losses = study.without_histories()
+    for loss in losses:
+        writer.lose(loss)
     _write_heading(writer, study)
     writer.nodes(model.coordinates, writer.node_ids)
     _write_node_axes(writer)
@@ -40,7 +43,7 @@ def write_deck(study: Study, file: TextIO) -> list[str]:
     write_connections(writer, np.any([model.fixed, *own_supports], axis=0))
     write_supports(writer, model.fixed)
 
-    loads, spectra = LoadWriter(writer), write_spectra(writer, study.events)
+    loads, spectra = LoadWriter(writer), write_spectra(writer, study.spectral_events)
     patterns = [drive.pattern for drive in study.drives if isinstance(drive, Forces)]
     loads.write_sets(patterns + [case.loads for case in study.static_cases])
     if study.events or not study.static_cases or study.modes.count or study.modes.up_to_hz:
@@ -48,7 +51,7 @@ def write_deck(study: Study, file: TextIO) -> list[str]:
     superposition = study.superposition
     if superposition and (superposition.last_mode or 0) >= (study.modes.count or np.inf):
         superposition = replace(superposition, last_mode=None)
-    for event in study.events:
+    for event in study.spectral_events:
         write_event(writer, loads, event, spectra, superposition)
     write_static_steps(writer, loads, study.static_cases)
     if study.superposition and not spectra:

@@ -28,6 +28,9 @@ MODES_IN_A_RANGE = 500
 def write_deck(study: Study, file: TextIO) -> list[str]:
     """Returns a sentence for each thing that the deck does not carry."""
     out, model = Writer(file), replace(study.model, node_ids=usable_ids(study.model.node_ids))
+    study, losses = study.without_histories()
+    for loss in losses:
+        out.lose(loss)
     out.keyword("KEYWORD LONG=Y")
     out.keyword("TITLE", heading=study.title)
     if model.units.name in UNIT_NAMES:

@@ -26,7 +26,7 @@ SAMPLES = 16
 
 def write_vibration(out: Writer, study: Study, element_ids: Array) -> bool:
     """Returns whether the first event could be written."""
-    event, model, time_s = study.events[0], study.model, study.model.units.time_s
+    event, model, time_s = study.spectral_events[0], study.model, study.model.units.time_s
     if len(study.events) > 1:
         out.lose(f"A deck holds one event. Only '{event.name}', the first of {len(study.events)}, is written.")
     if event.sines:

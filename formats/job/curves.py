@@ -1,7 +1,7 @@
 """The forms in which a job gives an S-N curve."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from ..reading import as_input_error, beside
 from ..tables import read_table
 from .file import JobFile
 from .schema_fatigue import CurveTable
+
+if TYPE_CHECKING:
+    from ...fatigue.strain_life import StrainLife
 
 POWER_LAW = {"life", "knees", "cut_off", "unit"}
 FORMS = [
@@ -75,6 +78,22 @@ def read_curve(file: JobFile, table: CurveTable, units: UnitSystem) -> SNCurve:
         return curve.scaled(strength=unit, life=0.5 if table.life == "reversals" else 1.0)
 
 
+def read_strain_life(table: CurveTable, units: UnitSystem, is_used: bool) -> "StrainLife | None":
+    """The constants themselves, where the curve is made from them and the job judges histories by strain-life."""
+    if (given := table.strain_life) is None:
+        return None
+    if not is_used:
+        if given.cyclic_strength is not None or given.cyclic_exponent is not None:
+            raise InputError('only strain-life uses the cyclic curve. Add strain_life = "morrow" under [fatigue].')
+        return None
+    from ...fatigue.strain_life import StrainLife
+
+    young, strength = (quantity(each, "stress", units) for each in (given.young, given.strength))
+    cyclic = None if given.cyclic_strength is None else quantity(given.cyclic_strength, "stress", units)
+    with as_input_error():
+        return StrainLife(young, strength, given.b, given.ductility, given.c, cyclic, given.cyclic_exponent)
+
+
 def _power_law(table: Any, stress: Any) -> SNCurve:
     try:
         if table.strength is not None:
@@ -96,7 +115,10 @@ def _power_law(table: Any, stress: Any) -> SNCurve:
 def _from_table(file: JobFile, table: Any, stress: Any, units: UnitSystem) -> SNCurve:
     if isinstance(table.table, str):
         found = read_table(beside(file.path, table.table), file.reading)
-        if len(found.headings) != 2 or re.search(r"(?i)cycle|reversal|life", found.headings[1].partition(" at ")[0]):
+        is_life = [bool(re.search(r"(?i)cycle|reversal|life", each.partition(" at ")[0])) for each in found.headings]
+        if is_life == [False, True]:
+            found = found.led_by(1)
+        elif len(is_life) != 2 or is_life[1]:
             raise InputError(f"{found.path}: an S-N table has two columns, cycles first and then stress")
         expected = table.unit or units.stress_label
         for name in SIZES_IN_SI["stress"]:

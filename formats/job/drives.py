@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...elements.base import Array
+from ...solver.control_points import node_shares
 from ...solver.errors import InputError
 from ...solver.loads import BaseMotion, Drive, Forces, Quantity, SupportMotion
 from ...solver.model import DOF_NAMES, Model
@@ -54,8 +55,8 @@ def read_drive(model: Model, mesh: Model, table: LoadTable, unit: SignalUnit) ->
         return _motion(model, table, table.base, unit, select_nodes(model, table) if placed else None)
     if table.force is not None:
         nodes, values = select_nodes(model, table), np.zeros((2, 3))
-        values[int(unit.kind == "moment")] = direction(table.force, unit.kind == "moment") / max(len(nodes), 1)
-        return Forces((NodalLoads(nodes, np.tile(values.ravel(), (len(nodes), 1))),))
+        values[int(unit.kind == "moment")] = direction(table.force, unit.kind == "moment")
+        return Forces((NodalLoads(nodes, np.outer(node_shares(model, nodes), values.ravel())),))
     assert table.pressure is not None
     if placed:
         raise InputError("`pressure` names its own set. Remove `set`, `box` and `node`.")

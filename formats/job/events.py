@@ -5,32 +5,50 @@ from itertools import combinations
 import numpy as np
 
 from ...solver.errors import InputError
+from ...solver.histories import HistoryEvent
 from ...solver.loads import ComplexTable, Correlation, Event, Load, Sine
 from ...solver.model import Model
 from ...solver.spectrum import Spectrum
 from ..quantities import quantity
 from ..reading import beside
-from ..signal_units import signal_unit
+from ..records import read_record
 from ..tables import read_table
-from ..welch import estimate_psd_matrix
+from ..welch import estimate_psd_matrix, warn_unless_gaussian
 from .drives import read_drive
 from .file import JobFile
+from .histories import KEYS_OF_A_ROUTE, read_history_event
 from .schema import CrossTable, EventTable
-from .signals import read_psd, read_sine, signal_kind, stated_unit
+from .signals import read_channel, read_psd, read_sine, signal_kind
 
 
-def read_events(file: JobFile, model: Model, mesh: Model) -> tuple[Event, ...]:
-    events: list[Event] = []
+def read_events(file: JobFile, model: Model, mesh: Model) -> tuple[Event | HistoryEvent, ...]:
+    events: list[Event | HistoryEvent] = []
     for number, table in enumerate(file.job.events):
-        problems = len(file.reading.problems)
-        loads = _EventLoads(file, model, mesh, number, table)
         with file.at("events", number):
-            name, duration = table.name or f"event {number + 1}", quantity(table.duration, "duration") * table.repeats
-            if any(event.name == name for event in events):
+            name = table.name or f"event {number + 1}"
+            event = (read_history_event if table.route else _spectral_event)(file, model, mesh, number, name)
+            if any(each.name == name for each in events):
                 raise InputError(f"an earlier event is also named '{name}'. Give each its own name.")
-            if len(file.reading.problems) == problems:
-                events.append(Event(name, duration, tuple(loads.random), tuple(loads.correlations), tuple(loads.sines)))
+            events += [event] if event else []
     return tuple(events)
+
+
+def _spectral_event(file: JobFile, model: Model, mesh: Model, number: int, name: str) -> Event | None:
+    """None if it has mistakes, which are noted."""
+    table, problems = file.job.events[number], len(file.reading.problems)
+    loads = _EventLoads(file, model, mesh, number, table)
+    for key in (key for key in KEYS_OF_A_ROUTE if key in table.model_fields_set):
+        with file.at("events", number, key):
+            raise InputError(
+                'only an event that is solved against time has this key. Add route = "modal", or remove it.'
+            )
+    with file.at("events", number, "duration"):
+        if table.duration is None and not any(load.pulse for load in table.loads):
+            raise InputError('this key is missing. Add it: in seconds, or such as "30 min".')
+    duration = quantity(table.duration or 0.0, "duration") * table.repeats
+    if len(file.reading.problems) > problems:
+        return None
+    return Event(name, duration, tuple(loads.random), tuple(loads.correlations), tuple(loads.sines))
 
 
 class _EventLoads:
@@ -53,6 +71,8 @@ class _EventLoads:
                     )
                 elif load.history is not None:
                     recordings.setdefault(load.history, []).append(index)
+                elif load.pulse is not None:
+                    raise InputError('a pulse is solved against time. Add route = "modal" to its event.')
                 else:
                     self.sines.append(read_sine(model, mesh, load))
         for name, indices in recordings.items():
@@ -65,16 +85,13 @@ class _EventLoads:
     def _add_recording(self, name: str, indices: list[int]) -> None:
         """The channels of one file keep their cross-PSDs."""
         file, loads = self.file, [self.table.loads[index] for index in indices]
-        recording = read_table(beside(file.path, name), file.reading)
-        if len(recording.headings) > 2 and any(load.column is None for load in loads):
-            raise InputError(f"{recording.path} has several channels. Choose one with `column`.")
-        columns = [recording.column(load.column or 2) for load in loads]
-        if 0 in columns:
-            raise InputError(f"{recording.path}: column 1 holds the times. Choose a later one.")
-        units = [signal_unit(stated_unit(load, "g")) for load in loads]
-        signals = recording.values[:, columns] * [unit.in_model(self.model.units) for unit in units]
+        recording = read_record(beside(file.path, name), file.reading)
+        names, channels, units = zip(*(read_channel(recording, load, self.model) for load in loads), strict=True)
+        signals = np.column_stack(channels)
         resolution = None if self.table.resolution is None else quantity(self.table.resolution, "frequency")
         frequency, matrix = estimate_psd_matrix(recording, signals, resolution, file.reading)
+        for channel_name, channel in zip(names, channels, strict=True):
+            warn_unless_gaussian(channel_name, channel, file.reading)
         first = len(self.random)
         for k, (load, unit) in enumerate(zip(loads, units, strict=True)):
             self.random.append(

@@ -5,13 +5,13 @@ from dataclasses import replace
 from ...solver.damping import Damping
 from ...solver.errors import InputError
 from ...solver.model import Model
+from ...solver.newmark import check_direct_damping
 from ...solver.response import Superposition
 from ..quantities import quantity
 from ..reading import Purpose
 from ..study import Study
 from .file import JobFile
 from .schema import ModesTable
-from .structure import material_of
 
 
 def _damping(table: ModesTable) -> Damping | None:
@@ -32,14 +32,15 @@ def _damping(table: ModesTable) -> Damping | None:
     )
 
 
-def _has_own_damping(model: Model) -> bool:
-    in_materials = any(material.loss_factor for part in model.parts if (material := material_of(part)))
-    fields = (block.overrides.get(name) for block in model.blocks for name in ("viscosity", "loss_factor"))
+def _has_own_damping(model: Model, kinds: tuple[str, ...] = ("viscosity", "loss_factor")) -> bool:
+    in_materials = any(material.loss_factor for part in model.parts if (material := part.material()))
+    fields = (block.overrides.get(name) for block in model.blocks for name in kinds)
     return in_materials or any(values is not None and values.any() for values in fields)
 
 
 def read_modes(file: JobFile, study: Study, purpose: Purpose) -> Study:
     table, request, superposition = file.job.modes, study.modes, study.superposition
+    routes = {event.route for event in file.job.events}
     if table.count is not None or table.up_to is not None:
         with file.at("modes", "count" if table.up_to is None else "up_to"):
             if table.count is not None and table.up_to is not None:
@@ -52,8 +53,16 @@ def read_modes(file: JobFile, study: Study, purpose: Purpose) -> Study:
     with file.at("modes", "damping"):
         if damping := _damping(table):
             superposition = replace(superposition, damping=damping) if superposition else Superposition(damping)
-        elif superposition is None and _has_own_damping(study.model):
+        elif superposition is None and (_has_own_damping(study.model) or routes == {"pseudo-static"}):
             superposition = Superposition(Damping())
         elif superposition is None and purpose == "run" and file.job.events:
             raise InputError("this key is missing. Add the fraction of critical damping, such as damping = 0.02.")
+    with file.at("modes", "damping"):
+        if "direct" in routes and superposition and purpose == "run":
+            check_direct_damping(superposition.damping, _has_own_damping(study.model, ("loss_factor",)))
+    with file.at("modes", "direct"):
+        if table.direct and routes and (None not in routes or routes - {None, "direct"}):
+            raise InputError(
+                'this key solves spectral events with no modes. It needs one, and any history needs route = "direct"'
+            )
     return replace(study, modes=request, superposition=superposition, direct=table.direct)

@@ -11,12 +11,11 @@ from ...solver.model import Model
 from ..building import grouped
 from ..quantities import quantity
 from ..reading import as_input_error
-from ..study import Region, Study
-from .curves import read_curve
+from ..study import LocalStrain, Region, Study
+from .curves import read_curve, read_strain_life
 from .file import JobFile, Key
 from .schema_fatigue import FatigueProperties
 from .sets import matching
-from .structure import material_of
 
 KINDS = {"ultimate_strength": "stress", "yield_strength": "stress", "residual_stress": "stress", "survival": "ratio"}
 KINDS |= {"notch_radius": "length", "neuber_length": "length"}
@@ -30,7 +29,7 @@ def _layers(file: JobFile, model: Model, covered: dict[int, Array]) -> list[Laye
     places: list[tuple[Key, str, Array, FatigueProperties]] = [
         (("fatigue",), "all", np.arange(model.element_count), job.fatigue)
     ]
-    names = [material.name if (material := material_of(part)) else "" for part in model.parts]
+    names = [material.name if (material := part.material()) else "" for part in model.parts]
     for name, table in job.materials.items():
         parts = [index for index, each in enumerate(names) if each and each == matching(name, set(names))]
         places.append((("materials", name), name, np.flatnonzero(np.isin(model.element_parts, parts)), table))
@@ -47,6 +46,8 @@ def _layers(file: JobFile, model: Model, covered: dict[int, Array]) -> list[Laye
                         if field == "sn"
                         else quantity(value, KINDS.get(field, "ratio"), model.units)
                     )
+                    if field == "sn":
+                        values["strain_life"] = read_strain_life(value, model.units, bool(job.fatigue.strain_life))
                     if field.endswith("strength") and not values[field] > 0:
                         raise InputError("a strength must be above zero")
         if values:
@@ -82,6 +83,8 @@ def _region(name: str, elements: Array, values: dict[str, Any]) -> Region:
     if "notch_radius" in values:
         notch = neuber_notch_factor(values["kt"], values["notch_radius"], values["neuber_length"])
     life = survival_life_factor(values["survival"], values["scatter"]) if "survival" in values else 1.0
-    curve = values["sn"].scaled(values.get("surface_factor", 1.0) * values.get("size_factor", 1.0) / notch, life)
+    strength = values.get("surface_factor", 1.0) * values.get("size_factor", 1.0) / notch
+    curve = values["sn"].scaled(strength, life)
+    local = LocalStrain(values["strain_life"], 1 / strength, life) if values.get("strain_life") else None
     kept = ("allowable_damage", "ultimate_strength", "yield_strength", "residual_stress")
-    return Region(name, elements, curve, **{key: values[key] for key in kept if key in values})
+    return Region(name, elements, curve, local_strain=local, **{key: values[key] for key in kept if key in values})

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from .schema_base import AnySpelling, Name, Pair, Position, Quantity, Table, Vector, Where
-from .schema_fatigue import FatigueTable
+from .schema_fatigue import CrackTable, FatigueTable
 from .schema_structure import StructureTables
 
 FORMAT = 1
@@ -29,7 +29,7 @@ class ModesTable(Table):
 
 
 class LoadTable(Where):
-    """A drive (`base`, `force` or `pressure`) and a signal (`psd`, `history` or `sine`)."""
+    """A drive (`base`, `force` or `pressure`) and a signal (`psd`, `history`, `sine` or `pulse`)."""
 
     base: str | Vector | None = None
     pivot: Position | None = None
@@ -38,6 +38,9 @@ class LoadTable(Where):
     psd: str | list[Pair] | None = None
     history: str | None = None
     sine: Quantity | list[Pair] | None = None
+    pulse: Annotated[Literal["half-sine", "sawtooth"] | None, AnySpelling] = None
+    peak: Quantity | None = None
+    width: Quantity | None = None
     unit: str | None = None
     interpolation: Annotated[Literal["log-log", "semi-log", "linear"] | None, AnySpelling] = None
     column: Name | None = None
@@ -58,11 +61,16 @@ class CrossTable(Table):
 
 class EventTable(Table):
     name: Name | None = None
-    duration: Quantity = Field(description='in seconds, or such as "30 min"')
+    duration: Quantity | None = None
     repeats: float = Field(default=1, gt=0)
     loads: list[LoadTable] = Field(description='such as [{ base = "z", psd = "table.csv", unit = "g^2/Hz" }]')
     cross: list[CrossTable] = Field(default_factory=list)
     resolution: Quantity | None = None
+    route: Annotated[Literal["modal", "direct", "pseudo-static"] | None, AnySpelling] = None
+    residue: Annotated[Literal["half", "closed"] | None, AnySpelling] = None
+    interval: Quantity | None = None
+    time_step: Quantity | None = None
+    oversample: int | None = Field(default=None, ge=2, le=64)
 
 
 class OutputTable(Table):
@@ -92,5 +100,6 @@ class Job(StructureTables):
     modes: ModesTable = Field(default_factory=ModesTable)
     events: list[EventTable] = Field(default_factory=list)
     fatigue: FatigueTable = Field(default_factory=FatigueTable)
+    cracks: list[CrackTable] = Field(default_factory=list, max_length=20)
     output: OutputTable = Field(default_factory=OutputTable)
     sweep: SweepTable = Field(default_factory=SweepTable)

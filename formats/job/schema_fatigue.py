@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from .schema_base import AnySpelling, Name, Pair, Quantity, Table
+from .schema_base import AnySpelling, Name, Pair, Position, Quantity, Table
 
 
 class Knee(Table):
@@ -18,6 +18,8 @@ class StrainLifeTable(Table):
     b: float = Field(description="the fatigue strength exponent, below zero")
     ductility: float = Field(description="the fatigue ductility coefficient")
     c: float = Field(description="the fatigue ductility exponent, below zero")
+    cyclic_strength: Quantity | None = None
+    cyclic_exponent: float | None = None
 
 
 class CurveTable(Table):
@@ -83,3 +85,33 @@ class FatigueTable(FatigueProperties):
     starting_damage: str | float | None = None
     required_life: Quantity | None = None
     bands: BandsTable | None = None
+    strain_life: Annotated[Literal["morrow", "smith-watson-topper", "none"] | None, AnySpelling] = None
+    cross_check: bool = False
+    seed: int | None = Field(default=None, ge=0, lt=2**63)
+
+
+class GrowthTable(Table):
+    coefficient: float = Field(description="C in da/dN = C (range of K)^m")
+    exponent: float = Field(description="m in da/dN = C (range of K)^m")
+    rate_unit: str = Field(description='that of da/dN, such as "m/cycle"')
+    intensity_unit: str = Field(description='that of K, such as "MPa sqrt(m)"')
+    toughness: float = Field(description="the K at which the part breaks")
+    threshold: float = 0.0
+    walker_exponent: float | None = None
+    tension_only: bool = False
+
+
+class CrackTable(Table):
+    name: Name | None = None
+    element: int | None = Field(default=None, ge=0, lt=2**63)
+    at: Position | None = None
+    shape: Annotated[Literal["centre", "edge", "surface", "table"], AnySpelling] = Field(
+        description='"centre", "edge", "surface" or "table"'
+    )
+    size: Quantity = Field(description="the crack's depth at the start, or half the length of a centre crack")
+    final_size: Quantity | None = None
+    width: Quantity | None = None
+    thickness: Quantity | None = None
+    aspect: float = 1.0
+    factors: list[Pair] | None = None
+    growth: GrowthTable = Field(description="{ coefficient, exponent, rate_unit, intensity_unit, toughness }")

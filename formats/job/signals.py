@@ -1,10 +1,11 @@
-"""The signals of a job's loads: PSDs and sines."""
+"""The signals of a job's loads: PSDs, sines and recorded channels."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from ...elements.base import Array
 from ...solver.errors import InputError
 from ...solver.lines import spectrum_moments
 from ...solver.loads import Sine
@@ -14,7 +15,9 @@ from ..profiles import profile
 from ..psd import levels_and_slopes, read_psd_table, spectrum_from_points
 from ..quantities import quantity
 from ..reading import beside
+from ..records import check_channel_unit
 from ..signal_units import SignalUnit, psd_unit, signal_unit, signal_value
+from ..tables import Table
 from .drives import read_drive
 from .file import JobFile
 from .schema import LoadTable
@@ -23,13 +26,16 @@ KEYS_OF_SIGNAL = {
     "psd": {"interpolation", "column", "rms"},
     "history": {"column"},
     "sine": {"frequency", "phase", "sweep", "spacing"},
+    "pulse": {"peak", "width"},
 }
 
 
 def signal_kind(table: LoadTable) -> str:
     given = [key for key in KEYS_OF_SIGNAL if getattr(table, key) is not None]
     if len(given) != 1:
-        raise InputError("give the load one of `psd`, `history` and `sine`, as in psd = [[20, 0.04], [2000, 0.04]]")
+        raise InputError(
+            "give the load one of `psd`, `history`, `sine` and `pulse`, as in psd = [[20, 0.04], [2000, 0.04]]"
+        )
     if stray := (table.model_fields_set & set().union(*KEYS_OF_SIGNAL.values())) - KEYS_OF_SIGNAL[given[0]]:
         raise InputError(f"`{min(stray)}` has no meaning beside `{given[0]}`. Remove it.")
     return given[0]
@@ -39,6 +45,20 @@ def stated_unit(table: LoadTable, example: str) -> str:
     if table.unit is None:
         raise InputError(f'the load has no unit. Add one, such as unit = "{example}".')
     return table.unit
+
+
+def read_channel(recording: Table, table: LoadTable, model: Model) -> tuple[str, Array, SignalUnit]:
+    """Its name, its values in the model's units, and the unit that it was given in."""
+    if len(recording.headings) > 2 and table.column is None:
+        raise InputError(f"{recording.path} has several channels. Choose one with `column`.")
+    if not (column := 1 if table.column is None else recording.column(table.column)):
+        raise InputError(f"{recording.path}: column '{table.column}' holds the times. Choose another.")
+    unit = signal_unit(stated_unit(table, "g"))
+    check_channel_unit(recording, column, unit)
+    name = f"{recording.path.name}, column {recording.headings[column] or table.column or 2}"
+    if not np.abs(recording.values[:, column]).max() < 1e50:
+        raise InputError(f"{name} holds numbers beyond any load. Check it.")
+    return name, recording.values[:, column] * unit.in_model(model.units), unit
 
 
 def _from_points(file: JobFile, table: LoadTable, points: Sequence[Sequence[float | str]]) -> Spectrum:

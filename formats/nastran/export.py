@@ -35,9 +35,12 @@ def write_deck(study: Study, file: TextIO) -> list[str]:
     writer.supports(1, model.fixed)
     control = [f"TITLE = {one_line(study.title)}", "ECHO = NONE"] + ["MPC = 1"] * writer.has_equations
     control += ["SPC = 1"] * bool(model.fixed.any())
-    if any(event.sines for event in study.events):
+    study, losses = study.without_histories()
+    for loss in losses:
+        out.lose(loss)
+    if any(event.sines for event in study.spectral_events):
         out.lose("Sines are left out: the deck holds the random loads only.")
-    study = replace(study, events=tuple(event for event in study.events if event.loads))
+    study = replace(study, events=tuple(event for event in study.spectral_events if event.loads))
     if study.events:
         solution, commands = 111, _modes(study, out) + _vibration(study, writer)
         if study.static_cases:
@@ -185,7 +188,10 @@ def _spectra(out: Writer, set_id: int, event: Event, first: int, time_s: float) 
 
 def _vibration(study: Study, writer: ModelWriter) -> list[str]:
     out, time_s = writer.out, study.model.units.time_s
-    low, high = min(event.band_hz[0] for event in study.events), max(event.band_hz[1] for event in study.events)
+    low, high = (
+        min(event.band_hz[0] for event in study.spectral_events),
+        max(event.band_hz[1] for event in study.spectral_events),
+    )
     commands = _damping(study.superposition, out, time_s, high) if study.superposition else []
     band = (max(low, 1e-4 * high) * time_s, high * time_s)
     out.card("FREQ2", 1, *band, 400)
@@ -198,7 +204,7 @@ def _vibration(study: Study, writer: ModelWriter) -> list[str]:
         out.lose("Each event has its own RANDOM command. A Nastran that takes only one needs a run for each.")
     out.lose(f"The durations are in {NOTE} comments, which Nastran ignores.")
     subcase = 1
-    for number, event in enumerate(study.events, 1):
+    for number, event in enumerate(study.spectral_events, 1):
         out.file.write(f"{NOTE} DURATION{number} {float(event.duration_s)!r}\n".upper())
         _spectra(out, number, event, subcase, time_s)
         commands += ["RANDOM = 1"] * (len(study.events) == 1)

@@ -1,0 +1,125 @@
+"""The damage of the spectral events: at every point, and in detail at a hot spot."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .damage_rules import DamageRules
+from .elements.base import Array
+from .fatigue import SpectralMoments
+from .fatigue.damage import damage_by_range, expected_peak
+from .fatigue.moments import ORDERS
+from .formats.study import Region
+from .point_damage import EventAtSpot, PointDamage, one_mode_at_a_time
+from .solver.errors import AnalysisError
+from .solver.measures import multiaxiality
+from .solver.statistics import Statistics
+from .solver.threads import in_threads
+from .stress_field import StressField
+
+BATCH = 500_000
+"""Numbers whose damage is found at once: enough for the parallel kernel to pay, and few enough for any memory."""
+RANGE_BINS = 20
+NOT_FINITE = "the stress response is not finite. Check the size of the loads and the units."
+
+
+@dataclass(frozen=True, eq=False)
+class SpectralPart:
+    field: StressField
+    rules: DamageRules
+
+    def _batches(self) -> Iterator[Statistics]:
+        batch: list[Statistics] = []
+        size = 0
+        for statistics in in_threads(self.field, self.field.locations.chunks(self.field.statistics.chunk_size)):
+            batch.append(statistics)
+            size += statistics.integrals.size + sum(each.size for each in statistics.sines)
+            if size >= BATCH:
+                yield Statistics.joined(batch)
+                batch, size = [], 0
+        if batch:
+            yield Statistics.joined(batch)
+
+    def point_damage(self, region: Array) -> PointDamage:
+        rules, settings, count = self.rules, self.rules.settings, len(region)
+        by_event, by_method = np.zeros((count, len(rules.responses))), np.zeros((len(settings.methods), count))
+        moments, start = np.zeros((count, len(ORDERS))), 0
+        for statistics in self._batches():
+            points = np.arange(start, start := start + len(statistics.means))
+            total = rules.total_moments(statistics)
+            if not np.isfinite(total).all():
+                raise AnalysisError(NOT_FINITE)
+            for index in np.setdiff1d(region[points], [-1]):
+                rows = np.flatnonzero(region[points] == index)
+                damage = rules.damage(statistics.take(rows), settings.regions[index], settings.methods)
+                by_event[points[rows]], by_method[:, points[rows]] = damage[0], damage.sum(axis=2)
+            event = np.where(by_method[0, points] > 0, by_event[points].argmax(axis=1), total[:, :, 0].argmax(axis=1))
+            moments[points] = total[np.arange(len(points)), event]
+        found = SpectralMoments(dict(zip(ORDERS, moments.T, strict=True)))
+        states = np.array([found.rms, found.zero_crossing_hz, found.peak_hz, found.irregularity])
+        return PointDamage(by_event, by_method, states)
+
+    def spot(self, point: int, region: Region | None) -> "SpectralSpot":
+        return SpectralSpot(self, point, region)
+
+
+class SpectralSpot:
+    def __init__(self, part: SpectralPart, point: int, region: Region | None) -> None:
+        self.field, self.rules, self.region, points = part.field, part.rules, region, np.array([point])
+        self.sample, self.statistics = self.field.sample(points), self.field(points)
+        rules, statistics = self.rules, self.statistics
+        damage = self._damage(statistics)[0] if region else np.zeros(len(rules.responses))
+        variances = rules.total_moments(statistics)[0, :, 0]
+        self.events = []
+        for k, event in enumerate(response.event for response in rules.responses):
+            mean = statistics.means[0, k] + (region.residual_stress if region else 0.0)
+            random = expected_peak(rules.random_moments(statistics.integrals[0, k]), event.duration_s)
+            peak = abs(mean) + statistics.sines[k].sum(axis=2).max() + random
+            (biaxiality,), (spread,) = multiaxiality(self.sample, self.field.statistics.covariances[k])
+            self.events.append(EventAtSpot(event.name, damage[k], variances[k] ** 0.5, mean, peak, biaxiality, spread))
+
+    def _damage(self, statistics: Statistics) -> Array:
+        assert self.region is not None
+        return self.rules.damage(statistics, self.region, self.rules.settings.methods[:1])[0]
+
+    def damage_at(self, factors: Array) -> Array:
+        copies = self.statistics.take(np.zeros(len(factors), dtype=int))
+        return self._damage(copies.scaled(np.broadcast_to(factors[:, None], copies.means.shape))).sum(axis=1)
+
+    def growth_by_mode(self, count: int) -> Array:
+        nudge, modes = 1e-4, one_mode_at_a_time(count, self.sample.stress.shape[2])
+        raised = self.sample.take(np.zeros(count + 2, dtype=int)).times(1 + nudge * np.vstack([modes, 0 * modes[:1]]))
+        varied = replace(self.field.statistics(raised), means=np.repeat(self.statistics.means, count + 2, axis=0))
+        damage = self._damage(varied).sum(axis=1)
+        return np.asarray((damage[:-1] - damage[-1]) / nudge)
+
+    def ranges(self) -> list[dict[str, float]]:
+        """The cycles and the damage of the events with no sine, by stress range."""
+        rules, region = self.rules, self.region
+        assert region is not None
+        statistics = self.statistics.scaled(rules.mean_factors(self.statistics, region))
+        events = [k for k, response in enumerate(rules.responses) if not response.event.sines]
+        if not (rms := np.sqrt(statistics.integrals[0, events, 0].max(initial=0.0))):
+            return []
+        method = rules.settings.methods[0]
+        top = (
+            2.001 * rules.settings.bands.scale
+            if method == "band"
+            else 2 * (4.1 + np.sqrt(region.curve.segments[-1].slope))
+        )
+        edges, totals = np.linspace(0, top * rms, RANGE_BINS + 1), np.zeros((2, RANGE_BINS))
+        for event in events:
+            if method == "band":
+                (ranges,), rates = rules.applied_cycles(statistics, event)
+                found = [
+                    np.histogram(ranges, edges, weights=w)[0]
+                    for w in (rates, rates / region.curve.cycles_to_failure(ranges))
+                ]
+            else:
+                found = list(
+                    damage_by_range(rules.random_moments(statistics.integrals[0, event]), region.curve, method, edges)
+                )
+            totals += np.array(found) * rules.responses[event].event.duration_s
+        keys = ("from", "to", "cycles", "damage")
+        return [dict(zip(keys, row, strict=True)) for row in np.column_stack([edges[:-1], edges[1:], *totals]).tolist()]
