@@ -12,6 +12,7 @@ from .curves import SNCurve
 from .damage import spectral_damage
 from .histories import rainflow_damage
 from .moments import Array, SpectralMoments
+from .rainflow import residue_of
 from .synthesis import MOST_VALUES, Synthesiser, line_moments, power_below, psd_matrix
 
 CONFIDENCE = 0.95
@@ -77,6 +78,29 @@ def mean_and_margin(values: Array, control: Array) -> tuple[float, float]:
     return float(weights @ values), float(stdtrit(len(values) - 2, (1 + CONFIDENCE) / 2) * error)
 
 
+class LongRecord:
+    """Periodic histories joined into one, of which only the residue is kept.
+
+    In a broad band, a rare peak pairs with an equally rare valley, however far away. Histories that were counted each
+    by itself would lack those cycles: 9 % of the damage, for a thousand cycles of white noise at a slope of 12.
+    """
+
+    def __init__(self, curve: SNCurve) -> None:
+        self.curve, self.residue = curve, np.empty(0)
+
+    def _damage(self, stress: Array) -> float:
+        return float(rainflow_damage([stress], 1.0, self.curve, residue="closed").damage[0]) if len(stress) else 0.0
+
+    def extend(self, period: Array) -> float:
+        """The damage that one more history adds. It starts where it rises through its mean, so that nothing jumps."""
+        above = period >= period.mean()
+        start = int(np.argmax(above[1:] & ~above[:-1])) + 1
+        joined = np.concatenate([self.residue, period[start:], period[:start]])
+        added = self._damage(joined) - self._damage(self.residue)
+        self.residue = residue_of(joined)
+        return added
+
+
 def cross_check(
     frequency_hz: ArrayLike,
     psd: ArrayLike,
@@ -110,10 +134,11 @@ def cross_check(
     to_unit_normal = directions[:, -1] / math.sqrt(variances[-1])  # of the channels' main pattern
     expected = 2 ** (slope / 2) * math.gamma((slope + 1) / 2) / math.sqrt(math.pi)
 
+    record = LongRecord(curve)
+
     def realise() -> tuple[float, float]:
         history = synthesiser.draw(random)
-        stress = history if measure is None else np.asarray(measure(history))[None]
-        damage = rainflow_damage(stress, steps / rate, curve, residue="closed").damage[0]
+        damage = record.extend(history[0] if measure is None else np.asarray(measure(history)))
         return damage * rate / steps, np.mean(np.abs(to_unit_normal @ history[:, ::4]) ** slope) / expected - 1
 
     most = max(int(most_samples / (steps * matrix.shape[1])), FEWEST_REALISATIONS // 8)

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .counting import count_reversals, find_reversals, work_arrays
+from .counting import close_cycles, count_reversals, find_reversals, work_arrays
 from .curves import SNCurve
 from .mean_stress import MeanStress
 from .moments import Array
@@ -86,3 +86,11 @@ def count_cycles(signal: ArrayLike, residue: Residue = "half", repeats: float = 
     points, found, closes = work_arrays(len(samples))
     reversals = points[: find_reversals(samples, points)]
     return CountedCycles(*found[:, : count_reversals(reversals, *passes(residue, repeats), found, closes)].copy())
+
+
+def residue_of(signal: ArrayLike) -> Array:
+    """The reversals that close no cycle: all that a history needs to hand on to one that follows it."""
+    samples = one_history(signal)
+    points, found, closes = work_arrays(len(samples))
+    reversals = points[: find_reversals(samples, points)]
+    return reversals[: len(reversals) - 2 * close_cycles(reversals, found[0], found[1], closes)].copy()
