@@ -10,12 +10,14 @@ import pyvista
 from .elements.base import Array
 from .fatigue.damage import LONGEST_LIFE_S
 from .folder import SUMMARY
+from .formats.vtu import CONTROL_NET
 from .report.scene import Field, colour_scale
 from .solver.errors import InputError, suggestion
 from .solver.units import UNIT_SYSTEMS, UNSTATED
 
 SWING = 0.07
 """The largest motion that is drawn, over the model's size."""
+NET = "control_net"
 
 
 class Layer(NamedTuple):
@@ -24,15 +26,19 @@ class Layer(NamedTuple):
     """(nodes, 3). With it, the field's values are at the nodes too."""
 
 
-def _read(folder: Path) -> tuple[dict[str, Any], list[Any]]:
+def _read(folder: Path) -> tuple[dict[str, Any], list[Any], list[Any]]:
+    """The summary, the meshes with results, and the control net if there is one."""
     files = [path for name in ("results.vtu", "modes.vtu") if (path := folder / name).is_file()]
     if not files or not (folder / SUMMARY).is_file():
         raise InputError(f"{folder} is not a results folder. Name the one that `modalife run` or `modes` wrote.")
     try:
         summary = json.loads((folder / SUMMARY).read_text(encoding="utf-8"))
-        meshes = [pyvista.read(path) for path in files]
+        meshes, nets = [pyvista.read(path) for path in files], []
+        if (folder / CONTROL_NET).is_file():
+            nets.append(pyvista.read(folder / CONTROL_NET))
         if {"title", "units", "modes", "static"} <= set(summary) and all("element_id" in m.cell_data for m in meshes):
-            return summary, meshes
+            # No cell uses a control point, and its motion is not that of the surface.
+            return summary, [mesh.remove_unused_points() for mesh in meshes] if nets else meshes, nets
     except (OSError, ValueError, TypeError):
         pass
     raise InputError(f"{folder}: the results cannot be read. Run the analysis again.")
@@ -71,20 +77,24 @@ def _literal(text: str) -> str:
 
 class Viewer:
     def __init__(self, folder: Path, first: str | None, off_screen: bool) -> None:
-        self.summary, meshes = _read(folder)
+        self.summary, meshes, self.nets = _read(folder)
         self.layers, self.mesh = _layers(self.summary, meshes), meshes[0]
         if not self.layers:
             raise InputError(f"{folder} holds nothing to draw: no element has stress, and there are no modes.")
+        self.shows_net = first == NET and bool(self.nets)
+        first = None if self.shows_net else first
         if first is not None and first not in self.layers:
-            raise InputError(f"{folder} has no '{first}' to show. {suggestion(first, self.layers)}")
+            raise InputError(
+                f"{folder} has no '{first}' to show. {suggestion(first, [*self.layers, *[NET] * len(self.nets)])}"
+            )
         self.plotter = pyvista.Plotter(off_screen=off_screen, window_size=[1280, 800], title="modalife")
         self.plotter.add_axes()
         self.show(first or next(iter(self.layers)))
         self._face_the_model()
         if not off_screen:
-            self.plotter.add_text(
-                "Left, Right: another result. Click: an element's values.", position="lower_right", font_size=8
-            )
+            keys = "Left, Right: another result. Click: an element's values." + " N: control net." * len(self.nets)
+            self.plotter.add_text(keys, position="lower_right", font_size=8)
+            self.plotter.add_key_event("n", self.toggle_net)
             for key, step in (("Right", 1), ("Left", -1)):
                 self.plotter.add_key_event(key, lambda step=step: self.step(step))
             self.plotter.enable_surface_point_picking(self.pick, left_clicking=True, show_message=False)
@@ -108,7 +118,7 @@ class Viewer:
             self.drawn.SetPoints(pyvista.vtk_points(self.mesh.points + factor * motion))
         data = self.drawn.cell_data if motion is None else self.drawn.point_data
         data["shown"] = np.clip(field.values, scale["low"], scale["high"])
-        for actor in ("model", "lines", "spots-points", "spots-labels"):
+        for actor in ("model", "lines", "spans", "net", "net-points", "spots-points", "spots-labels"):
             plotter.remove_actor(actor, render=False)
         label = field.name + f", {field.unit}" * bool(field.unit) + " (log scale)" * scale["log"]
         colours: dict[str, Any] = {
@@ -124,13 +134,15 @@ class Viewer:
         plotter.add_mesh(
             self.drawn,
             name="model",
-            show_edges=self.mesh.n_cells < 20_000,
+            show_edges=self.mesh.n_cells < 20_000 and not self.nets,
             edge_opacity=0.3,
             ambient=0.3,
             point_size=12,
             scalar_bar_args={"title": "", "fmt": "%.3g", "position_x": 0.2},
             **colours,
         )
+        if self.nets:
+            self._outline_spans()
         if spots and motion is None:
             places, numbers = [spot["position"] for spot in spots], [str(k + 1) for k in range(len(spots))]
             plotter.add_point_labels(
@@ -139,6 +151,20 @@ class Viewer:
         plotter.add_text(
             _literal(f"{self.summary['title']}\n{label}"), position="upper_left", font_size=11, name="title"
         )
+
+    def _outline_spans(self) -> None:
+        """A span's cells share their points, and no other cell does, so its outline is a boundary of the mesh."""
+        borders = self.drawn.extract_feature_edges(feature_edges=False, manifold_edges=False, non_manifold_edges=False)
+        self.plotter.add_mesh(borders, name="spans", color="black", opacity=0.4, reset_camera=False)
+        for net in self.nets if self.shows_net else ():
+            self.plotter.add_mesh(net, name="net", color="deeppink", line_width=2, lighting=False, reset_camera=False)
+            self.plotter.add_points(
+                net.points[np.unique(net.cell_connectivity)], name="net-points", color="deeppink", reset_camera=False
+            )
+
+    def toggle_net(self) -> None:
+        self.shows_net = not self.shows_net
+        self.show(self.name)
 
     def step(self, by: int) -> None:
         names = list(self.layers)

@@ -17,5 +17,17 @@ _TYPES: tuple[ElementType[Any], ...] = (
     *(BEAM2, ROD2, SPRING2, BUSH2, MASS1),
 )
 ELEMENT_TYPES = {element.name: element for element in _TYPES}
+NURBS_DEGREES = range(2, 6)
+NURBS_KINDS = {f"nurbs{p}x{q}": (p, q) for p in NURBS_DEGREES for q in NURBS_DEGREES}
+"""A knot span of each pair of degrees is a type too. These are made only for a model that has them."""
+
+
+def element_type(kind: str) -> ElementType[Any]:
+    if kind not in NURBS_KINDS:
+        return ELEMENT_TYPES[kind]
+    from .nurbs_shell import nurbs_shell
+
+    return nurbs_shell(kind, NURBS_KINDS[kind])
+
 
 __all__ = ["ELEMENT_TYPES", "ElementType"]

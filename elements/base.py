@@ -6,7 +6,7 @@ and c stress components. A node's unknowns are ux, uy, uz and then, if it has th
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Point: TypeAlias = tuple[float, float, float]
+Overrides: TypeAlias = Mapping[str, Array]
+"""The fields of a section that are given element by element. Some types keep part of their shape there."""
 
 SOLID_STRESS = ("xx", "yy", "zz", "xy", "yz", "zx")
 PLANE_STRESS = ("xx", "yy", "xy")
@@ -55,6 +57,22 @@ class ElementType(ABC, Generic[SectionType]):
     faces: Mapping[str, tuple[int, ...]] = {}
     """For solids: the corners of each face, anticlockwise from outside, under the name of its stress point."""
 
+    def section_with(self, section: SectionType, overrides: Overrides) -> SectionType:
+        """The section of some elements, from that of their parts and from what is their own."""
+        return replace(section, **overrides)
+
+    def unsupported(self, section: SectionType) -> list[str]:
+        """What a part's section (one row) asks for that this type does not have."""
+        return []
+
+    def outline(self, coordinates: Array, overrides: Overrides) -> Array:
+        """(E, any, 3): the points on each element that `faces` count, or that go round it if it has none."""
+        return coordinates
+
+    def centres(self, coordinates: Array, overrides: Overrides) -> Array:
+        """A point in the middle of each element, (E, 3)."""
+        return np.asarray(coordinates.mean(axis=1))
+
     @abstractmethod
     def stiffness(self, coordinates: Array, section: SectionType) -> Array:
         """Stiffness matrices, (E, d, d)."""
@@ -83,8 +101,12 @@ class ElementType(ABC, Generic[SectionType]):
     def axes(self, coordinates: Array, section: SectionType) -> Array:
         """The axes that stress is given in, as the rows of (E, 3, 3)."""
 
+    def axes_at(self, coordinates: Array, section: SectionType, points: Array) -> Array:
+        """The same at the natural `points`, (E, P, 3, 3). They differ only in a curved shell."""
+        return np.broadcast_to(self.axes(coordinates, section)[:, None], (len(coordinates), len(points), 3, 3))
+
     @abstractmethod
-    def shape_quality(self, coordinates: Array) -> Array:
+    def shape_quality(self, coordinates: Array, overrides: Overrides) -> Array:
         """The smallest scaled Jacobian, (E,): 1 for right angles, 0 for a flat element, negative if inverted."""
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .base import Array, ElementType, Section, congruence, in_axes, rigid_link
+from .base import Array, ElementType, Overrides, Section, congruence, in_axes, rigid_link
 from .quadrature import cube_rule
 
 CORNER_COUNT = 16
@@ -185,7 +185,7 @@ class Beam(ElementType[BeamSection]):
     def axes(self, coordinates: Array, section: BeamSection) -> Array:
         return beam_axes(np.diff(coordinates + section.offsets, axis=1)[:, 0], section.orientation)
 
-    def shape_quality(self, coordinates: Array) -> Array:
+    def shape_quality(self, coordinates: Array, overrides: Overrides) -> Array:
         return np.ones(len(coordinates))  # the offsets decide the length, so `is_degenerate` does the check
 
     def is_degenerate(self, coordinates: Array, section: BeamSection) -> Array:

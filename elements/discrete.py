@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .base import Array, ElementType, Section, SectionType, congruence, in_axes, rigid_link
+from .base import Array, ElementType, Overrides, Section, SectionType, congruence, in_axes, rigid_link
 
 
 class Discrete(ElementType[SectionType]):
@@ -25,7 +25,7 @@ class Discrete(ElementType[SectionType]):
     def axes(self, coordinates: Array, section: SectionType) -> Array:
         return np.broadcast_to(np.eye(3), (len(coordinates), 3, 3))
 
-    def shape_quality(self, coordinates: Array) -> Array:
+    def shape_quality(self, coordinates: Array, overrides: Overrides) -> Array:
         return np.ones(len(coordinates))
 
 

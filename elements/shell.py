@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .algebra import integrate_stiffness
-from .base import PLANE_STRESS, Array, ElementType, Section, congruence, lump, repeat_over_nodes, rigid_link
+from .base import PLANE_STRESS, Array, ElementType, Overrides, Section, congruence, lump, repeat_over_nodes, rigid_link
 from .elasticity import turned_modulus
 from .facet import QUAD_ETA, QUAD_XI, facet_axes, interpolation, project_on_facet
 from .quadrature import Rule, cube_rule, simplex_rule
@@ -54,6 +54,14 @@ class ShellSection(Section):
         matrix[:, IN_PLANE, BENDING] = matrix[:, BENDING, IN_PLANE] = self.in_facet_axes(self.coupling_modulus) * t**2
         matrix[:, TRANSVERSE, TRANSVERSE] = self.in_facet_axes(self.shear_modulus) * t
         return matrix
+
+    def fibre_stress(self, strains: Array, places: Array, heights: Array) -> Array:
+        """From strains (E, any, 9, d) to stress (E, P, 3, d), at P of their `places` and at natural `heights`."""
+        stretching = self.in_facet_axes(self.membrane_modulus)[:, None] @ strains[:, :, IN_PLANE]
+        bending = self.in_facet_axes(self.bending_modulus)[:, None] @ strains[:, :, BENDING]
+        fibre = self.fibres @ np.array([1 - heights, 1 + heights]) / 2
+        height = (self.thickness * (self.bending_ratio > 0))[:, None] / 2 * fibre
+        return stretching[:, places] + height[:, :, None, None] * bending[:, places]
 
 
 def mean_shear_stiffness(stiffness: Array) -> Array:
@@ -143,16 +151,12 @@ class Shell(ElementType[ShellSection]):
     def stress_matrices(self, coordinates: Array, section: ShellSection, points: Array) -> Array:
         in_plane, place = np.unique(points[:, :2], axis=0, return_inverse=True)  # top and bottom share their strains
         strains, _ = self._strains(coordinates, section, in_plane)
-        stretching = section.in_facet_axes(section.membrane_modulus)[:, None] @ strains[:, :, IN_PLANE]
-        bending = section.in_facet_axes(section.bending_modulus)[:, None] @ strains[:, :, BENDING]
-        fibre = section.fibres @ np.array([1 - points[:, 2], 1 + points[:, 2]]) / 2
-        height = (section.thickness * (section.bending_ratio > 0))[:, None] / 2 * fibre
-        return stretching[:, place.ravel()] + height[:, :, None, None] * bending[:, place.ravel()]
+        return section.fibre_stress(strains, place.ravel(), points[:, 2])
 
     def axes(self, coordinates: Array, section: ShellSection) -> Array:
         return facet_axes(coordinates)
 
-    def shape_quality(self, coordinates: Array) -> Array:
+    def shape_quality(self, coordinates: Array, overrides: Overrides) -> Array:
         jacobians = self._jacobians(coordinates, facet_axes(coordinates))
         lengths = np.linalg.norm(jacobians, axis=3).prod(axis=2)
         quality = (_determinants(jacobians) / np.maximum(lengths, np.finfo(float).tiny)).min(axis=1)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .algebra import add_transposed_product, determinant, inverse, product, store
-from .base import SOLID_STRESS, Array, ElementType, Point, Section, lump, repeat_over_nodes
+from .base import SOLID_STRESS, Array, ElementType, Overrides, Point, Section, lump, repeat_over_nodes
 from .compiling import kernel
 from .quadrature import Rule
 
@@ -126,7 +126,7 @@ class Solid(ElementType[SolidSection]):
     def axes(self, coordinates: Array, section: SolidSection) -> Array:
         return np.broadcast_to(np.eye(3), (len(coordinates), 3, 3))
 
-    def shape_quality(self, coordinates: Array) -> Array:
+    def shape_quality(self, coordinates: Array, overrides: Overrides) -> Array:
         """Taken wherever the element is evaluated: at its quadrature points and its stress points."""
         points = np.vstack([self.stiffness_rule.points, list(self.stress_points.values())])
         derivatives, local = self.derivatives(points), centred(coordinates)

@@ -4,9 +4,9 @@ from weakref import WeakSet
 
 import numpy as np
 
-from ..elements import ELEMENT_TYPES
 from ..elements.base import Array
 from ..elements.beam import is_adrift
+from .control_points import part_names
 from .dofs import DofLayout
 from .errors import InputError, listing, place, raise_all
 from .model import DOF_NAMES, NO_PART, Block, Model
@@ -27,8 +27,14 @@ def repeated_values(values: Array) -> Array:
 
 def shape_quality(model: Model, block: Block) -> Array:
     """Each element's smallest scaled Jacobian."""
-    chunks = np.array_split(block.nodes, len(block) // 4096 + 1)
-    return np.concatenate(list(in_threads(lambda nodes: block.type.shape_quality(model.coordinates[nodes]), chunks)))
+
+    def quality(rows: Array) -> Array:
+        chunk = block.take(rows)
+        return block.type.shape_quality(model.coordinates[chunk.nodes], chunk.overrides)
+
+    return np.concatenate(
+        list(in_threads(quality, np.array_split(np.arange(len(block)), block.nodes.size // 2**14 + 1)))
+    )
 
 
 def check_model(model: Model) -> None:
@@ -42,12 +48,7 @@ def check_model(model: Model) -> None:
         problems.append(f"node ids {listing(repeated)} are defined more than once. Renumber or merge them.")
     if len(unplaced := model.node_ids[~np.isfinite(model.coordinates).all(axis=1)]):
         problems.append(f"nodes {listing(unplaced)} have a coordinate that is not a finite number. Correct it.")
-    for block in model.blocks:
-        if block.kind not in ELEMENT_TYPES:
-            problems.append(
-                f"elements {listing(block.ids)} are of type {block.kind}, which is not supported. "
-                f"Mesh with {', '.join(ELEMENT_TYPES)}."
-            )
+    problems += [fault for block in model.blocks if (fault := block.unknown_kind())]
     raise_all(problems)
 
     for family in dict.fromkeys(block.type.family for block in model.blocks):
@@ -80,6 +81,11 @@ def _part_problems(model: Model, block: Block) -> list[str]:
                 f"part '{part.name}' has a {part.property.family} section, but its elements "
                 f"{listing(block.ids[block.parts == index])} are {block.type.family}s. Give them a part of their own."
             )
+        elif block.is_sampled and (faults := block.type.unsupported(part.property.section())):
+            problems.append(
+                f"part '{part.name}' has {' and '.join(faults)}, which {block.kind} elements cannot have. Remove that, "
+                "or mesh the part with ordinary shells."
+            )
     return problems
 
 
@@ -91,7 +97,10 @@ def _shape_problems(model: Model, block: Block) -> list[str]:
         (np.abs(quality) <= FLAT, "flat or collapsed", "Remove them, or remesh there."),
     ):
         if bad.any():
-            near = place(model.coordinates[block.nodes[np.argmax(bad)]].mean(axis=0))
+            first = block.take(np.flatnonzero(bad)[:1])
+            near = place(block.type.centres(model.coordinates[first.nodes], first.overrides)[0])
+            if block.is_sampled:
+                cure = f"Correct the control points of {part_names(model, first.nodes)}."
             problems.append(f"{block.kind} elements {listing(block.ids[bad])} are {fault}, the first at {near}. {cure}")
     return problems
 

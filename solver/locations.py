@@ -6,7 +6,9 @@ from typing import Literal, Protocol
 import numpy as np
 
 from ..elements.base import Array
+from ..elements.sampled import SampledShell
 from .dofs import DofLayout
+from .drawing import cell_counts
 from .model import Model
 from .nodal_points import NodalPoints
 from .samples import Sample
@@ -19,6 +21,8 @@ Location = Literal["elements", "centroids", "nodes"]
 Side = Literal["worst", "top", "middle", "bottom"]
 SIDES = {"top": 1.0, "middle": 0.0, "bottom": -1.0}
 CHUNK = 2048
+MATRIX_ENTRIES = 2**22
+"""Of the stress matrices that are formed at once."""
 
 
 class PointSet(Protocol):
@@ -44,17 +48,49 @@ class ElementPoints:
         block, (position, place) = self.data.block, np.divmod(points, len(self.names))
         position, which = np.unique(position, return_inverse=True)
         rows = self.rows[position]
+        element = block.type
+        entries = len(self.names) * len(element.stress_components) * element.node_count * element.dofs_per_node
+        if len(rows) > 1 and len(rows) * entries > MATRIX_ENTRIES:
+            halves = np.flatnonzero(which < len(rows) // 2), np.flatnonzero(which >= len(rows) // 2)
+            both = Sample.joined([self.sample(points[half], dofs, shapes) for half in halves])
+            return both.take(np.argsort(np.concatenate(halves)))
         arguments = self.data(rows)
-        matrices = block.type.stress_matrices(*arguments, self.natural)
+        matrices = element.stress_matrices(*arguments, self.natural)
         stress = matrices.reshape(len(rows), -1, matrices.shape[3]) @ shapes[dofs.of_elements(block, rows)]
         stress = stress.reshape(*matrices.shape[:3], -1)[which, place]
-        return Sample(stress, block.type.stress_components, block.type.axes(*arguments)[which])
+        return Sample(stress, element.stress_components, element.axes_at(*arguments, self.natural)[which, place])
 
     def name(self, point: int) -> str:
         return self.names[point % len(self.names)]
 
     def memberships(self) -> tuple[Array, Array]:
         return self.elements, np.arange(len(self.elements))
+
+
+class GridPoints(ElementPoints):
+    """The sides of a sampled shell, at each place of its grid."""
+
+    def __init__(
+        self, data: BlockData, start: int, rows: Array, element: SampledShell, sides: dict[str, float]
+    ) -> None:
+        places = {
+            element.point_name(side, xi, eta): (xi, eta, height)
+            for xi, eta in element.grid.tolist()
+            for side, height in sides.items()
+        }
+        super().__init__(data, start, rows, places)
+        self.element, self.side_count = element, len(sides)
+
+    def position(self, point: int) -> Array:
+        rows, place = self.rows[[point // len(self.names)]], self.natural[[point % len(self.names)], :2]
+        return np.asarray(self.element.positions(self.data(rows)[0], self.data.block.take(rows).overrides, place)[0, 0])
+
+    def cell_memberships(self, first_cells: Array) -> tuple[Array, Array]:
+        """Pairs of a drawn cell and a point at one of its corners, given each element's first cell."""
+        corners, first_points = self.element.grid_cells, np.arange(0, len(self.elements), len(self.names))
+        own = (corners[:, :, None] * self.side_count + np.arange(self.side_count)).reshape(len(corners), -1)
+        cells = first_cells[self.elements[first_points], None] + np.arange(len(corners))
+        return np.repeat(cells, own.shape[1]), (first_points[:, None, None] + own).ravel()
 
 
 def _element_points(
@@ -66,8 +102,13 @@ def _element_points(
         points = dict(block.type.stress_points)
         if not (points and chosen.any()):
             continue
+        start = int(model.block_starts[index])
+        if isinstance(block.type, SampledShell) and location != "centroids":
+            yield GridPoints(BlockData(model, block), start, np.flatnonzero(chosen), block.type, sides)
+            continue
         if block.type.family == "shell":
-            groups = [({name: (*points["top"][:2], height) for name, height in sides.items()}, chosen)]
+            xi, eta, _ = points.get("top", (0.0, 0.0, 1.0))
+            groups = [({name: (xi, eta, height) for name, height in sides.items()}, chosen)]
         elif block.type.family == "solid":
             groups = [({name: points[name]}, chosen & free[index, name]) for name in block.type.faces if free]
             inside = ~np.any([mask for _, mask in groups] or [~chosen], axis=0)
@@ -77,7 +118,7 @@ def _element_points(
         data = BlockData(model, block)
         for places, mask in groups:
             if mask.any():
-                yield ElementPoints(data, int(model.block_starts[index]), np.flatnonzero(mask), places)
+                yield ElementPoints(data, start, np.flatnonzero(mask), places)
 
 
 class Locations:
@@ -90,7 +131,8 @@ class Locations:
         sides = {name: SIDES[name] for name in (("top", "bottom") if side == "worst" else (side,))}
         self.sets: list[PointSet] = []
         for family in ("shell", "solid") if location == "nodes" else ():
-            if (chosen := wanted & model.element_is(family)).any():
+            # A sampled shell has its own points on its edges, and no nodes there to average to.
+            if (chosen := wanted & model.element_is(family) & ~model.element_is_sampled()).any():
                 self.sets.append(NodalPoints(model, chosen, zones, sides if family == "shell" else {"": 0.0}))
                 wanted = wanted & ~chosen
         self.sets += _element_points(model, wanted, location, sides)
@@ -126,6 +168,15 @@ class Locations:
         owner = int(np.searchsorted(self.starts, point, side="right")) - 1
         return self.sets[owner].name(point - self.starts[owner])
 
+    def position(self, element: int, point: int) -> Array:
+        """Where to mark a point that counts for an element: the element's centre, unless it has a grid of points."""
+        owner = int(np.searchsorted(self.starts, point, side="right")) - 1
+        if isinstance(points := self.sets[owner], GridPoints):
+            return points.position(point - self.starts[owner])
+        index = int(np.searchsorted(self.model.block_starts, element, side="right")) - 1
+        block = self.model.blocks[index].take(np.array([element - self.model.block_starts[index]]))
+        return np.asarray(block.type.centres(self.model.coordinates[block.nodes], block.overrides)[0])
+
     def nodes(self) -> Array:
         """The node that each point is on, or -1."""
         found = [each.nodes if isinstance(each, NodalPoints) else np.full(len(each.elements), -1) for each in self.sets]
@@ -138,6 +189,16 @@ class Locations:
         ]
         elements, points = np.hstack([np.zeros((2, 0), dtype=int), *pairs])
         return _worst(elements, points, severity, self.model.element_count)
+
+    def worst_of_cells(self, *severity: Array) -> Array:
+        """The same for each cell of the model's `Drawing`."""
+        counts = cell_counts(self.model)
+        worst = np.repeat(self.worst_of_elements(*severity), counts)
+        for each, start in zip(self.sets, self.starts, strict=False):
+            if isinstance(each, GridPoints):
+                cells, points = each.cell_memberships(np.cumsum(counts) - counts)
+                worst[cells] = _worst(cells, start + points, severity, len(worst))[cells]
+        return worst
 
     def worst_of_nodes(self, *severity: Array) -> Array:
         nodes = self.nodes()

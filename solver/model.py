@@ -4,15 +4,18 @@ Nodes and elements have the user's ids, and an index. A node's index is its row 
 counts through the blocks in order; sets and results are by that index.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 
-from ..elements import ELEMENT_TYPES, ElementType
+from ..elements import ELEMENT_TYPES, NURBS_KINDS, ElementType, element_type
 from ..elements.base import Array
+from ..elements.sampled import SampledShell
+from .errors import InputError, listing
+from .materials import ShellMaterial
 from .properties import Property
 from .units import UnitSystem
 
@@ -29,12 +32,16 @@ class Part:
     name: str
     property: Property
 
+    def material(self) -> ShellMaterial | None:
+        """None for a laminate, a spring or a mass."""
+        return getattr(self.property, "material", None)
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """Elements of one type."""
 
-    kind: str  # a key of ELEMENT_TYPES
+    kind: str  # a key of ELEMENT_TYPES or of NURBS_KINDS
     ids: Array  # (E,)
     nodes: Array  # (E, n) node indices
     parts: Array  # (E,) indices into Model.parts, or NO_PART in a bare mesh
@@ -46,7 +53,21 @@ class Block:
 
     @property
     def type(self) -> ElementType[Any]:
-        return ELEMENT_TYPES[self.kind]
+        if fault := self.unknown_kind():
+            raise InputError(fault)
+        return element_type(self.kind)
+
+    def unknown_kind(self) -> str:
+        """Why the block cannot be analysed, if its cells are of no element type. In a bare mesh they name a place."""
+        if self.kind in ELEMENT_TYPES or self.kind in NURBS_KINDS:
+            return ""
+        known = ", ".join(ELEMENT_TYPES)
+        return f"elements {listing(self.ids)} are of type {self.kind}, which is not supported. Mesh with {known}."
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether its nodes are control points."""
+        return not self.unknown_kind() and isinstance(self.type, SampledShell)
 
     def take(self, rows: Array) -> "Block":
         overrides = {name: values[rows] for name, values in self.overrides.items()}
@@ -94,14 +115,20 @@ class Model:
 
     def element_is(self, family: str) -> Array:
         """Which elements are of a family."""
-        return np.repeat([block.type.family == family for block in self.blocks], np.diff(self.block_starts))
+        return self._of_blocks([block.type.family == family for block in self.blocks])
+
+    def element_is_sampled(self) -> Array:
+        return self._of_blocks([block.is_sampled for block in self.blocks])
+
+    def _of_blocks(self, flags: list[bool]) -> Array:
+        return np.repeat(np.array(flags, dtype=bool), np.diff(self.block_starts))
 
     def axes_at(self, nodes: Array) -> Array:
         return np.broadcast_to(np.eye(3), (len(nodes), 3, 3)) if self.node_axes is None else self.node_axes[nodes]
 
     def split(self, per_element: Array) -> list[Array]:
         """An array with one row for each element, as one array for each block."""
-        return np.split(per_element, self.block_starts[1:-1])
+        return np.split(per_element, self.block_starts[1:-1])[: len(self.blocks)]
 
     def nodes_of(self, elements: Array) -> Array:
         """The nodes that the given elements use, ascending."""
@@ -112,8 +139,29 @@ class Model:
         return np.flatnonzero(used)
 
     def element_centres(self) -> Array:
-        """The mean of each element's nodes, (elements, 3)."""
-        return np.concatenate([self.coordinates[block.nodes].mean(axis=1) for block in self.blocks])
+        """(elements, 3): the mean of each element's nodes, or the middle of one whose nodes are not on it."""
+        return np.concatenate([each.type.centres(self.coordinates[each.nodes], each.overrides) for each in self.blocks])
+
+    def sampled_blocks(self) -> Iterator[tuple[int, Block, SampledShell]]:
+        """The blocks whose nodes are control points, each with the index of its first element, and its type."""
+        for block, start in zip(self.blocks, self.block_starts.tolist(), strict=False):
+            if block.is_sampled:
+                yield start, block, cast(SampledShell, block.type)
+
+    @property
+    def has_control_points(self) -> bool:
+        return any(self.sampled_blocks())
+
+    def with_nodes(self, points: Array) -> "Model":
+        """With further free nodes at `points`, whose ids follow the highest."""
+        count, axes = len(points), self.node_axes
+        return replace(
+            self,
+            node_ids=np.concatenate([self.node_ids, self.node_ids.max(initial=0) + 1 + np.arange(count)]),
+            coordinates=np.concatenate([self.coordinates, points]),
+            fixed=np.vstack([self.fixed, np.zeros((count, 6), dtype=bool)]),
+            node_axes=None if axes is None else np.concatenate([axes, np.tile(np.eye(3), (count, 1, 1))]),
+        )
 
     def has_the_modes_of(self, other: "Model") -> bool:
         """Whether the two are alike in all but their sets."""

@@ -1,7 +1,5 @@
 """The elements of a model in chunks, each with its coordinates and section, ready for an element type."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..elements.base import Array, Section
@@ -37,7 +35,7 @@ class BlockData:
         sections = [model.parts[index].property.section() for index in used]
         self._table = type(sections[0]).stack(sections)
         self._overrides = {
-            name: np.ascontiguousarray(values, dtype=getattr(self._table, name).dtype)
+            name: np.ascontiguousarray(values, dtype=getattr(self._table, name, values).dtype)
             for name, values in block.overrides.items()
         }
         if block.type.family == "shell":
@@ -49,7 +47,8 @@ class BlockData:
 
     def __call__(self, rows: Array) -> tuple[Array, Section]:
         overrides = {name: values[rows] for name, values in self._overrides.items()}
-        return self._coordinates[self.block.nodes[rows]], replace(self._table.take(self._row[rows]), **overrides)
+        section = self.block.type.section_with(self._table.take(self._row[rows]), overrides)
+        return self._coordinates[self.block.nodes[rows]], section
 
     def field(self, name: str) -> Array:
         """One field of the section, for the whole block."""

@@ -8,11 +8,12 @@ import numpy as np
 from ..elements.base import Array
 from ..elements.beam import Beam, BeamSection
 from ..elements.quadrature import cube_rule, simplex_rule
+from ..elements.sampled import SampledShell
 from .dofs import DofLayout
 from .errors import InputError, listing
-from .model import Model
+from .model import Block, Model
 from .sections import BlockData
-from .surfaces import Faces, patches
+from .surfaces import Faces, Patch, patches
 
 
 def _gather(dofs: DofLayout, nodes: Array, values: Array) -> Array:
@@ -36,6 +37,31 @@ class NodalLoads:
         return _gather(dofs, self.nodes, self.values)
 
 
+def _area_rule(model: Model, patch: Patch) -> tuple[Array, Array, Array]:
+    """Gauss places (Q, 2), their areas (F, Q, 3) along the pressure, and the shape functions (F or 1, Q, n)."""
+    block = patch.block.take(patch.rows)
+    if isinstance(block.type, SampledShell):
+        return block.type.over_area(model.coordinates[block.nodes], block.overrides)
+    places, weights = cube_rule(2, 3) if len(patch.corners) == 4 else simplex_rule(2, 4)
+    values, slopes = patch.interpolate(places)
+    tangents = slopes @ model.coordinates[block.nodes][:, None]  # (F, Q, 2, 3)
+    areas = np.cross(tangents[:, :, 0], tangents[:, :, 1]) * (1 if block.type.family == "shell" else -1)
+    return places, areas * weights[:, None], values[None]
+
+
+def _curved_edge_loads(model: Model, spans: Block, edges: Array, force_per_length: Array) -> Array:
+    """(k, n, 3) on the control points of each of k spans."""
+    loads = np.zeros((*spans.nodes.shape, 3))
+    for edge in np.unique(edges):
+        mine = spans.take(edges == edge)
+        along, lengths, values = cast(SampledShell, spans.type).along_edge(
+            model.coordinates[mine.nodes], mine.overrides, edge
+        )
+        forces = np.column_stack([1 - along, along]) @ force_per_length[edges == edge]
+        loads[edges == edge] = values.swapaxes(1, 2) @ (forces * lengths[..., None])
+    return loads
+
+
 @dataclass(frozen=True, eq=False)
 class Pressure:
     """A positive pressure pushes into a solid, and along a shell's normal."""
@@ -49,18 +75,14 @@ class Pressure:
         total = np.zeros(len(dofs))
         at_corners = np.broadcast_to(np.atleast_2d(self.pressure.T).T, (len(self.pressure), 4))
         for patch in patches(model, self.faces):
-            places, weights = cube_rule(2, 3) if len(patch.corners) == 4 else simplex_rule(2, 4)
-            values, slopes = patch.interpolate(places)
-            nodes = patch.block.nodes[patch.rows]
-            tangents = slopes @ model.coordinates[nodes][:, None]  # (F, Q, 2, 3)
-            areas = np.cross(tangents[:, :, 0], tangents[:, :, 1]) * (1 if patch.block.type.family == "shell" else -1)
+            places, areas, values = _area_rule(model, patch)
             if self.directions is not None:
                 given = self.directions[patch.members, None]
                 areas = np.where(
                     given.any(axis=2, keepdims=True), given * np.linalg.norm(areas, axis=2, keepdims=True), areas
                 )
             pressure = at_corners[patch.members, : len(patch.corners)] @ patch.facet.shape_functions(places)[0].T
-            total += _gather(dofs, nodes, np.einsum("qn,fq,fqi->fni", values, pressure * weights, areas))
+            total += _gather(dofs, patch.block.nodes[patch.rows], values.swapaxes(1, 2) @ (pressure[..., None] * areas))
         return total
 
 
@@ -82,6 +104,10 @@ class LineLoads:
                 raise InputError(
                     f"a line load needs beams or shells, but elements {listing(block.ids[rows])} are {block.kind}"
                 )
+            if isinstance(block.type, SampledShell):
+                loads = _curved_edge_loads(model, block.take(rows), self.edges[mine], force)
+                total += _gather(dofs, block.nodes[rows], loads)
+                continue
             data = BlockData(model, block)
             coordinates, section = data(rows)
             if block.type.family == "beam":

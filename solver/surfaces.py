@@ -8,8 +8,10 @@ import numpy as np
 
 from ..elements import ELEMENT_TYPES
 from ..elements.base import Array
+from ..elements.sampled import SampledShell
 from ..elements.shell import Shell
 from ..elements.solid import Solid
+from .control_points import whole_spans
 from .errors import InputError, listing
 from .model import Block, Model
 from .topology import free_faces
@@ -37,6 +39,9 @@ class Patch:
 
     def interpolate(self, places: Array) -> tuple[Array, Array]:
         """The element's shape functions (Q, n) at places (Q, 2), and their derivatives along u and v (Q, 2, n)."""
+        if isinstance(self.block.type, SampledShell):
+            ids = listing(self.block.ids[self.rows])
+            raise InputError(f"nothing can be tied to elements {ids}, which are spans of a NURBS patch. Share nodes.")
         values, slopes = self.facet.shape_functions(places)
         if not isinstance(element := self.block.type, Solid):
             return values, slopes
@@ -49,9 +54,9 @@ def patches(model: Model, faces: Faces) -> Iterator[Patch]:
     owner = np.searchsorted(model.block_starts, faces.elements, side="right") - 1
     for index in np.unique(owner):
         block = model.blocks[index]
-        known = (
-            [tuple(range(block.type.node_count))] if block.type.family == "shell" else list(block.type.faces.values())
-        )
+        known = list(block.type.faces.values())
+        if block.type.family == "shell":
+            known = [getattr(block.type, "corner_nodes", tuple(range(block.type.node_count)))]
         for number in np.unique(faces.numbers[owner == index]):
             members = np.flatnonzero((owner == index) & (faces.numbers == number))
             if not 0 <= number < len(known):
@@ -98,7 +103,9 @@ def faces_of_elements(model: Model, elements: Array) -> Faces:
 def faces_on_nodes(model: Model, nodes: Array) -> Faces:
     """The outer faces whose corners are all among the nodes. Where a shell covers a solid's face, just the solid's."""
     outer = outer_faces(model)
-    inside = faces_where(outer, np.flatnonzero(np.isin(corner_nodes(model, outer), nodes).all(axis=1)))
+    is_inside = np.isin(corner_nodes(model, outer), nodes).all(axis=1)
+    is_inside &= ~model.element_is_sampled()[outer.elements] | np.isin(outer.elements, whole_spans(model, nodes))
+    inside = faces_where(outer, np.flatnonzero(is_inside))
     return faces_where(inside, np.unique(_match(model, inside, corner_nodes(model, inside))))
 
 

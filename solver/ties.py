@@ -9,6 +9,7 @@ from ..elements.base import Array, congruence
 from ..elements.facet import facet_axes
 from ..elements.quadrature import cube_rule
 from .connections import Rows, best_rigid_fit, follow
+from .control_points import part_names, refuse_off_surface
 from .dofs import DofLayout, block_rows
 from .errors import InputError, listing, place
 from .model import Model
@@ -45,6 +46,12 @@ class Tie:
         if not len(self.surface.elements) or not len(self.tied_nodes):
             raise InputError(f"tie '{self.name}' has no nodes, or no surface to tie them to. Check its sets.")
         nodes = np.unique(self.tied_nodes)
+        refuse_off_surface(model, nodes, f"tie '{self.name}'")
+        if len(spans := self.surface.elements[model.element_is_sampled()[self.surface.elements]]):
+            raise InputError(
+                f"tie '{self.name}' has its surface on {part_names(model, model.nodes_of(spans))}, and nothing can be "
+                "tied to a NURBS patch. Join patches along conforming edges, or link to one of the patch's `nodes`."
+            )
         half_thickness, corners = _shell_reach(model), corner_nodes(model, self.surface)
         farthest = _default_reach(model, corners, half_thickness).max() + half_thickness[nodes].max()
         within = farthest if self.reach is None else self.reach + 1e-6 * farthest

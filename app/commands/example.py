@@ -2,7 +2,9 @@
 
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ..models import EXAMPLES
 from ..models.comparison import Comparison
@@ -22,12 +24,16 @@ def example_command(name: str | None, output: Path | None, copy: bool) -> None:
         job = copy_example(key, output or Path(key))
         print(f"Copied. Edit it, and then: modalife run {job}")
         return
-    from ..pipeline import run
+    from ..pipeline import read, run
     from .analysis import run_file
 
     with tempfile.TemporaryDirectory() as scratch:
         results = run_file(copy_example(key, Path(scratch)), output or Path(f"{key}-results"), None)
-        if comparison := EXAMPLES[key].compare(results, lambda job: run(Path(scratch) / job)):
+
+        def run_job(job: str, overrides: Mapping[str, Any] | None = None) -> Any:
+            return run(read(Path(scratch) / job, overrides=overrides))
+
+        if comparison := EXAMPLES[key].compare(results, run_job):
             _show_comparison(comparison)
 
 

@@ -97,15 +97,17 @@ class Raster {
   }
 
   // `levels` are indices into the palette. Outlines are dark, and facets that are large enough get grey edges.
-  draw(p, corners, levels, pen) {
+  // Where an element has several facets, `owners` holds the element of each, and only its own edges are drawn.
+  draw(p, corners, levels, pen, owners) {
     const { light, area } = this.cover(p, corners, pen), { width, depth, facet } = this;
-    const pixels = new Uint32Array(this.image.data.buffer).fill(0xffffffff), step = 12 * pen, large = 30 * pen * pen;
+    const pixels = new Uint32Array(this.image.data.buffer).fill(0xffffffff), step = 12 * pen, large = (owners ? 2 : 30) * pen * pen;
+    const differ = owners ? (a, b) => owners[a] !== owners[b] : (a, b) => a !== b;
     for (let pixel = width; pixel < facet.length - width; pixel++) {
       const here = facet[pixel];
       if (here < 0) continue;
       let shade = light[here], grey = 24 * shade; // a little gloss, so that the darkest colour still shows its shape
       const behind = Math.min(depth[pixel - 1], depth[pixel + 1], depth[pixel - width], depth[pixel + width]);
-      const isEdge = area[here] > large && (facet[pixel + 1] !== here || facet[pixel + width] !== here);
+      const isEdge = area[here] > large && (differ(facet[pixel + 1], here) || differ(facet[pixel + width], here));
       if (depth[pixel] - behind > step) { shade *= 0.5; grey = 0; }
       else if (isEdge) { shade *= 0.62; grey = 50; }
       else shade *= 0.91;

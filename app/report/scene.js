@@ -30,12 +30,30 @@ class Scene {
     this.corners = unpack(data.corners, Uint32Array);
     this.supports = unpack(data.supports, Float32Array);
     this.spots = Float32Array.from(data.spots.flat());
+    this.owners = data.owners && unpack(data.owners, Uint32Array);
     this.moves = "motion" in data.layers[0];
+    if (data.net && !this.moves) this.offerNet();
     this.home = this.bestView();
     this.reset();
     this.show(0);
     this.listen();
     if (this.moves) this.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+  }
+
+  offerNet() {
+    this.net = unpack(this.data.net, Float32Array);
+    const button = Object.assign(document.createElement("button"), { textContent: "Control net", ariaPressed: "false" });
+    button.dataset.action = "net";
+    this.root.querySelector(".controls").append(this.netButton = button);
+  }
+
+  // Over everything, since much of a net lies behind its surface.
+  drawNet(context, pen) {
+    const p = this.raster.project(this.net, this.camera).map(value => value / pen);
+    context.beginPath();
+    for (let k = 0; k < p.length; k += 6) { context.moveTo(p[k], p[k + 1]); context.lineTo(p[k + 3], p[k + 4]); }
+    Object.assign(context, { strokeStyle: "#e0457b", fillStyle: "#e0457b", lineWidth: 0.8 }).stroke();
+    for (let k = 0; k < p.length; k += 3) context.fillRect(p[k] - 1.5, p[k + 1] - 1.5, 3, 3);
   }
 
   // The view that shows most of the model, by preference from above and with the worst place in sight.
@@ -115,9 +133,10 @@ class Scene {
     const points = this.moves ? this.points.map((value, k) => value + swing * motion[k]) : this.points;
     Object.assign(canvas, { width: raster.width, height: raster.height });
     const context = canvas.getContext("2d");
-    context.putImageData(raster.draw(raster.project(points, this.camera), this.corners, this.levels, pen), 0, 0);
+    context.putImageData(raster.draw(raster.project(points, this.camera), this.corners, this.levels, pen, this.owners), 0, 0);
     context.scale(pen, pen);
     Object.assign(context, { font: "600 12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+    if (this.showsNet) this.drawNet(context, pen);
     this.mark(context, pen);
     this.triad(context);
   }
@@ -206,6 +225,7 @@ class Scene {
     const { canvas, root } = this, select = root.querySelector("select");
     const zoom = factor => this.camera.zoom *= factor;
     const actions = { in: () => zoom(1.5), out: () => zoom(1 / 1.5), reset: () => this.reset(), play: () => this.play(!this.playing) };
+    actions.net = () => this.netButton.ariaPressed = String(this.showsNet = !this.showsNet);
     let last = null, travel = 0, width = canvas.clientWidth;
     select.selectedIndex = 0; // a browser may restore an earlier choice
     select.onchange = () => this.show(select.selectedIndex);

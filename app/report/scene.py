@@ -10,20 +10,22 @@ import numpy as np
 from ..elements.base import Array
 from ..fatigue.damage import LONGEST_LIFE_S
 from ..results import Results
+from ..solver.drawing import Drawing, cell_counts, control_net
 from .surface import Surface, coarsened, outer_surface
 
 # Together these keep the pictures under 10 MB before base64, whatever the model.
 FIELD_FACETS, FIELD_BYTES = 80_000, 3_900_000
 SHAPE_FACETS, SHAPE_BYTES = 20_000, 2_400_000
 MOST_SUPPORTS = 1500
+MOST_NET_LINES = 20_000
 DECADES = 6
 
 
 class Field(NamedTuple):
     name: str
     unit: str
-    values: Array  # (elements,)
-    severity: Array  # (elements,): which element a coarsened facet shows
+    values: Array  # (cells,)
+    severity: Array  # (cells,): which cell a coarsened facet shows
     is_log: bool = False
     low_is_bad: bool = False
     unlimited: float = np.inf
@@ -34,20 +36,24 @@ def _packed(values: Array, kind: str) -> str:
         return base64.b64encode(np.ascontiguousarray(values, dtype=kind).tobytes()).decode()
 
 
-def _fields(results: Results) -> Iterator[Field]:
-    model = results.study.model
-    stress, damage, life = model.units.stress_label, results.damage, results.life_s
+def _fields(results: Results, drawing: Drawing) -> Iterator[Field]:
+    states, units = results.in_cells or results, results.study.model.units
+    damage, life, rms = map(drawing.in_cells, (states.damage, states.life_s, states.rms_stress))
     yield Field("Damage", "", damage, damage, is_log=True)
     yield Field("Life", "h", life / 3600, -life, is_log=True, low_is_bad=True, unlimited=LONGEST_LIFE_S / 3600)
-    yield Field("RMS stress", stress, results.rms_stress, results.rms_stress)
-    yield Field("Zero-crossing frequency", "Hz", results.zero_crossing_hz, damage)
-    yield Field("Peak frequency", "Hz", results.peak_hz, damage)
-    yield Field("Irregularity factor", "", results.irregularity, damage)
+    yield Field("RMS stress", units.stress_label, rms, rms)
+    yield Field("Zero-crossing frequency", "Hz", drawing.in_cells(states.zero_crossing_hz), damage)
+    yield Field("Peak frequency", "Hz", drawing.in_cells(states.peak_hz), damage)
+    yield Field("Irregularity factor", "", drawing.in_cells(states.irregularity), damage)
     for static in results.statics:
-        name, moved = static.solution.case.name, np.linalg.norm(static.solution.displacements[:, :3], axis=1)
-        largest = np.concatenate([moved[block.nodes].max(axis=1) for block in model.blocks])
-        yield Field(f"Von Mises stress in '{name}'", stress, static.von_mises, static.von_mises)
-        yield Field(f"Displacement in '{name}'", model.units.length_label, largest, largest)
+        name, stress = static.solution.case.name, static.von_mises if static.in_cells is None else static.in_cells
+        moved = np.linalg.norm(drawing.at_points(static.solution.displacements[:, :3]), axis=1)
+        largest, stress = (
+            np.concatenate([moved[cells].max(axis=1) for cells in drawing.cells]),
+            drawing.in_cells(stress),
+        )
+        yield Field(f"Von Mises stress in '{name}'", units.stress_label, stress, stress)
+        yield Field(f"Displacement in '{name}'", units.length_label, largest, largest)
 
 
 def colour_scale(field: Field) -> dict[str, Any]:
@@ -61,7 +67,7 @@ def colour_scale(field: Field) -> dict[str, Any]:
     return {"log": True, "low": low, "high": high, "below": values.min() < low, "above": values.max() > high}
 
 
-def _geometry(results: Results, surface: Surface, spots: list[Any]) -> dict[str, Any]:
+def _geometry(results: Results, drawing: Drawing, surface: Surface, spots: list[Any]) -> dict[str, Any]:
     """About the model's centre and in units of its size, so that single precision is enough."""
     model, low, high = results.study.model, surface.points.min(axis=0), surface.points.max(axis=0)
     centre, size = (low + high) / 2, np.linalg.norm(high - low) or 1.0
@@ -69,7 +75,13 @@ def _geometry(results: Results, surface: Surface, spots: list[Any]) -> dict[str,
     held = (model.fixed if fixed is None else fixed)[:, :3]
     supports = np.flatnonzero((held & ~held.all(axis=0)).any(axis=1) | held.all(axis=1))  # not a 2D model's plane
     supports = supports[:: len(supports) // MOST_SUPPORTS + 1]
-    return {
+    curved = {}
+    if drawing.sample_count:  # lines are drawn between elements, and not between the facets of one
+        owners = drawing.in_cells(np.arange(model.element_count))[surface.worst_elements(np.zeros(drawing.cell_count))]
+        curved["owners"] = _packed(owners, "<u4")
+        if len(lines := control_net(model)) <= MOST_NET_LINES:
+            curved["net"] = _packed((model.coordinates[lines] - centre) / size, "<f4")
+    return curved | {
         "points": _packed((surface.points - centre) / size, "<f4"),
         "corners": _packed(surface.corners, "<u4"),
         "supports": _packed((model.coordinates[supports] - centre) / size, "<f4"),
@@ -87,19 +99,23 @@ def _mark(surface: Surface, element: int, centre: Array) -> Array:
     return np.unique(faces[areas.argmax()], axis=0).mean(axis=0)
 
 
-def _field_scene(results: Results, surface: Surface, summary: dict[str, Any]) -> dict[str, Any] | None:
-    present = (field for field in _fields(results) if np.isfinite(field.values).any())
+def _field_scene(
+    results: Results, drawing: Drawing, surface: Surface, summary: dict[str, Any]
+) -> dict[str, Any] | None:
+    present = (field for field in _fields(results, drawing) if np.isfinite(field.values).any())
     fields = list(islice(present, FIELD_BYTES // (4 * len(surface.corners))))
     if not fields:
         return None
+    model = results.study.model
+    first_cells, is_sampled = np.cumsum(counts := cell_counts(model)) - counts, model.element_is_sampled()
     spots = [
-        _mark(surface, spot.index, each["position"])
+        each["position"] if is_sampled[spot.index] else _mark(surface, first_cells[spot.index], each["position"])
         for spot, each in zip(results.hot_spots, summary.get("hot_spots", ()), strict=True)
     ]
-    return _geometry(results, surface, spots) | {
-        "ids": _packed(results.element_id[surface.worst_elements(fields[0].severity)], "<f8"),
+    return _geometry(results, drawing, surface, spots) | {
+        "ids": _packed(drawing.in_cells(results.element_id)[surface.worst_elements(fields[0].severity)], "<f8"),
         "is_complete": next(present, None) is None,
-        "has_solids": results.study.model.element_is("solid").any(),
+        "has_solids": model.element_is("solid").any(),
         "layers": [
             {
                 "name": field.name,
@@ -125,19 +141,25 @@ def _shapes(results: Results, room: int) -> Iterator[tuple[str, Array]]:
         yield f"Static case '{static.solution.case.name}'", static.solution.displacements[:, :3]
 
 
-def _shape_scene(results: Results, surface: Surface) -> dict[str, Any] | None:
+def _shape_scene(results: Results, drawing: Drawing, surface: Surface) -> dict[str, Any] | None:
     room, layers = SHAPE_BYTES // (6 * len(surface.points)), []
     for name, shape in islice(_shapes(results, room), room):
-        largest = np.linalg.norm(shape, axis=1).max() or 1.0
-        layers.append({"name": name, "motion": _packed(np.rint(shape[surface.nodes] / largest * 32767), "<i2")})
+        motion = drawing.at_points(shape)
+        largest = np.linalg.norm(motion[drawing.off_the_net], axis=1).max() or 1.0
+        layers.append({"name": name, "motion": _packed(np.rint(motion[surface.nodes] / largest * 32767), "<i2")})
     count = len(results.statics) + (results.modes.count if results.modes else 0)
-    return _geometry(results, surface, []) | {"layers": layers, "is_complete": len(layers) == count} if layers else None
+    return (
+        _geometry(results, drawing, surface, []) | {"layers": layers, "is_complete": len(layers) == count}
+        if layers
+        else None
+    )
 
 
 def scenes(results: Results, summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    surface = coarsened(outer_surface(results.study.model), FIELD_FACETS)
+    drawing = Drawing.of(results.study.model)
+    surface = coarsened(outer_surface(drawing.model, drawing), FIELD_FACETS)
     found = {
-        "fields": _field_scene(results, surface, summary),
-        "shapes": _shape_scene(results, coarsened(surface, SHAPE_FACETS)),
+        "fields": _field_scene(results, drawing, surface, summary),
+        "shapes": _shape_scene(results, drawing, coarsened(surface, SHAPE_FACETS)),
     }
     return {name: scene for name, scene in found.items() if scene}

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elements.base import Array
+from ..solver.drawing import Drawing, cell_counts
 from ..solver.model import Model
-from ..solver.surfaces import corner_nodes, outer_faces
+from ..solver.surfaces import corner_nodes, faces_where, outer_faces
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,9 +15,9 @@ class Surface:
     """A facet has four corners. A triangle, a line and a point repeat some."""
 
     points: Array  # (P, 3)
-    nodes: Array  # (P,) the node whose motion each point takes
+    nodes: Array  # (P,) the point of the model's drawing whose motion each takes
     corners: Array  # (F, 4) indices into `points`
-    elements: Array  # (S,) the element of each facet before any coarsening
+    elements: Array  # (S,) the element of each facet before any coarsening, counted as the cells of the drawing
     hosts: Array  # (S,) the facet that stands for each of those now
 
     @property
@@ -37,16 +38,18 @@ class Surface:
         return chosen
 
 
-def outer_surface(model: Model) -> Surface:
-    faces = outer_faces(model)
-    corners, elements = [corner_nodes(model, faces)], [faces.elements]
-    for block, start in zip(model.blocks, model.block_starts, strict=False):
-        if block.type.family not in ("shell", "solid"):
-            corners.append(block.nodes[:, [0, -1, -1, -1]])
-            elements.append(start + np.arange(len(block)))
+def outer_surface(model: Model, drawing: Drawing | None = None) -> Surface:
+    drawing, counts = drawing or Drawing.of(model), cell_counts(model)
+    faces, first_cells = outer_faces(model), np.cumsum(counts) - counts
+    faces = faces_where(faces, counts[faces.elements] == 1)
+    corners, elements = [corner_nodes(model, faces)], [first_cells[faces.elements]]
+    for block, cells, start in zip(model.blocks, drawing.cells, model.block_starts, strict=False):
+        if len(block) and (block.is_sampled or block.type.family not in ("shell", "solid")):
+            corners.append(cells if block.is_sampled else cells[:, [0, -1, -1, -1]])
+            elements.append(first_cells[start] + np.arange(len(cells)))
     nodes, renumbered = np.unique(np.concatenate(corners), return_inverse=True)
-    owners = np.concatenate(elements)
-    return Surface(model.coordinates[nodes], nodes, renumbered.reshape(-1, 4), owners, np.arange(len(owners)))
+    points, owners = drawing.at_points(model.coordinates)[nodes], np.concatenate(elements)
+    return Surface(points, nodes, renumbered.reshape(-1, 4), owners, np.arange(len(owners)))
 
 
 def coarsened(surface: Surface, limit: int) -> Surface:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...solver.control_points import patch_warnings
 from ...solver.model import Model
 from ...solver.units import UnitSystem
 from ..building import merged_blocks
@@ -22,12 +23,13 @@ from .solids import SOLID_KEYWORDS, read_solids
 from .springs import SPRING_KEYWORDS, read_springs
 from .supports import MOTION_KEYWORDS, SPC_KEYWORDS, Motion, read_motions, read_supports
 
+PATCH_KEYWORDS = "ELEMENT_SHELL_NURBS_PATCH(_TRIMMED)?"
 MODEL_KEYWORDS = "|".join(
     (
         *("NODE", "MAT_(?!ADD_).*", "CONSTRAINED_RIGID_BODIES", "CONTROL_SHELL", "CONTROL_IMPLICIT_CONSISTENT_MASS"),
         *(PART_KEYWORDS, SECTION_KEYWORDS, SHELL_KEYWORDS, SOLID_KEYWORDS, BEAM_KEYWORDS, SPRING_KEYWORDS),
         *(MASS_KEYWORDS, BODY_KEYWORDS, EXTRA_KEYWORDS, INTERPOLATION_KEYWORDS, *READERS, CONTACT_KEYWORDS),
-        *(SPC_KEYWORDS, MOTION_KEYWORDS),
+        *(SPC_KEYWORDS, MOTION_KEYWORDS, PATCH_KEYWORDS),
     )
 )
 
@@ -55,6 +57,11 @@ def read_mesh(deck: Deck, units: UnitSystem, may_lack_parts: bool) -> Mesh | Non
             *read_springs(geometry, parts),
         )
     )
+    if deck.take(PATCH_KEYWORDS):
+        from .patches import read_patches
+
+        last_id = max((int(block.ids.max()) for block in blocks), default=0)
+        blocks += merged_blocks(read_patches(geometry, parts, PATCH_KEYWORDS, last_id))
     if deck.reading.problems:
         return None
     part_ids = np.concatenate([np.zeros(0, dtype=np.int64), *(block.overrides[PART_ID] for block in blocks)])
@@ -65,6 +72,11 @@ def read_mesh(deck: Deck, units: UnitSystem, may_lack_parts: bool) -> Mesh | Non
     deck.take("CONTROL_SHELL")
     model = Model(units, geometry.ids, geometry.coordinates, blocks, tuple(parts.built), geometry.fixed)
     is_consistent = deck.control("CONTROL_IMPLICIT_CONSISTENT_MASS").choice(1, "IFLAG", (0, 1))
+    if model.has_control_points and not is_consistent and not deck.reading.like_source:
+        is_consistent = 1
+        deck.reading.conventions["dyna_patch_mass"] = (
+            "consistent in the whole model, as patches need for their accuracy"
+        )
     sets = Sets(geometry, parts, model, part_ids)
     read_masses(sets, masses)
 
@@ -82,4 +94,7 @@ def read_mesh(deck: Deck, units: UnitSystem, may_lack_parts: bool) -> Mesh | Non
     model = masses.added_to(restraints.applied_to(model), int(sets.part_ids.max(initial=0)) + 1)
     mass_matrix = "consistent" if is_consistent else "lumped"
     model = replace(model, node_sets=node_sets, element_sets=element_sets, mass_matrix=mass_matrix)  # type: ignore[arg-type]
+    if not may_lack_parts:  # otherwise the job does this, once the parts are complete
+        for warning in patch_warnings(model):
+            deck.reading.warn(warning)
     return Mesh(model, sets, parts, centres, motions)

@@ -19,6 +19,8 @@ PART_KEYWORDS = (
     "PART(_INERTIA|_REPOSITION|_CONTACT|_PRINT|_ATTACHMENT_NODES|_AVERAGED)*|PART_COMPOSITE(_LONG|_CONTACT)*"
 )
 SECTION_KEYWORDS = "SECTION_(SHELL|SOLID|TSHELL|BEAM|DISCRETE)"
+PATCH_FORM = 201
+"""The ELFORM of a section for NURBS patches."""
 PART_ID = "part id"
 """An override in which a block carries its elements' part ids until the model is put together."""
 
@@ -55,6 +57,8 @@ def _section_cards(keyword: Keyword) -> Iterator[list[Card]]:
         if (keyword.has("SHELL") or keyword.has("TSHELL")) and first.integer(7) == 1:
             more += -(-(first.integer(4) or 2) // 8)  # an angle for each layer
         yield [first, *record.cards(more)]
+        if keyword.has("SHELL") and first.integer(2) == PATCH_FORM:
+            continue
         if not keyword.has("DISCRETE") and (first.integer(2) > 100 or (keyword.has("BEAM") and first.integer(2) == 12)):
             return  # a formulation that is refused, with more cards of its own
 

@@ -10,7 +10,7 @@ from ...solver.properties import LaminateProperty, Ply, ShellProperty
 from .cards import Card
 from .deck import by_id, lookup
 from .materials import ORTHOTROPIC, MaterialCard
-from .parts import PartCard, Parts
+from .parts import PATCH_FORM, PartCard, Parts
 
 KIRCHHOFF_FORMS, MEMBRANE_FORMS, LINEAR_FORMS = (3, 17, 18), (5, 9), (18, 20, 21)
 ONE_POINT_FORMS = (1, 2, 4, 8, 10, 11, 25, 27)
@@ -96,7 +96,9 @@ def read_layers(parts: Parts, cards: list[Card], per_card: int) -> list[Layer]:
     ]
 
 
-def _form(parts: Parts, card: Card) -> int:
+def _form(parts: Parts, card: Card, for_patches: bool) -> int:
+    if for_patches:
+        return card.choice(2, "for a part of NURBS patches, ELFORM", (PATCH_FORM,), PATCH_FORM)
     default = parts.deck.control("CONTROL_SHELL").integer(5) or 2
     own = card.choice(2, "ELFORM", FORMS, default)
     return parts.deck.control("CONTROL_IMPLICIT_EIGENVALUE", 1).choice(3, "ISHELL", FORMS, own)
@@ -127,13 +129,15 @@ def _users_rule(parts: Parts, number: int, user: Card, material: MaterialCard) -
     return [(parts.material(own) if own else material, card.real(2)) for own, card in zip(owners, cards, strict=True)]
 
 
-def read_shell_cards(parts: Parts, part: PartCard) -> ShellCards:
+def read_shell_cards(parts: Parts, part: PartCard, for_patches: bool = False) -> ShellCards:
     if part.keyword.has("COMPOSITE"):
         card = part.card
-        found = ShellCards(part, (), 0.0, _form(parts, card), card.real(3) or 1.0, card.real(4), card.real(5), 0, 1.0)
+        found = ShellCards(
+            part, (), 0.0, _form(parts, card, for_patches), card.real(3) or 1.0, card.real(4), card.real(5), 0, 1.0
+        )
         return found.with_layers(read_layers(parts, part.plies, 1 if part.keyword.has("LONG") else 2))
     first, second, *angle_cards = parts.section(part, "SHELL")
-    form, material, points = _form(parts, first), parts.material(part), first.integer(4) or 2
+    form, material, points = _form(parts, first, for_patches), parts.material(part), first.integer(4) or 2
     if not 0 < points <= 1000:
         raise first.error(f"NIP is {points}. Give from 1 to 1000 points.")
     corners = [second.real(position) or second.real(1) for position in (1, 2, 3, 4)]

@@ -36,6 +36,8 @@ IRRELEVANT = {
 CURES = {
     "CONTACT_*": "A contact that opens or slides is not linear. If the parts hold together, use a *CONTACT_TIED_.",
     "CONSTRAINED_JOINT_*": "Join the bodies with *CONSTRAINED_LINEAR_GLOBAL, or with a discrete beam.",
+    "IGA_*": "Write untrimmed patches as *ELEMENT_SHELL_NURBS_PATCH; trimmed ones are not supported.",
+    "*NURBS*": "Of the NURBS keywords, only an untrimmed *ELEMENT_SHELL_NURBS_PATCH is read.",
     "INITIAL_STRESS_*": "Prestress does not stiffen the model here.",
 }
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ...solver.control_points import refuse_off_surface
 from ...solver.errors import InputError, listing
 from ...solver.model import Model
 from ...solver.units import UnitSystem, unit_system
@@ -52,13 +53,29 @@ def read_job(path: Path, reading: Reading, units: UnitSystem | None, purpose: Pu
 
 
 def _read_model(file: JobFile, units: UnitSystem) -> Study:
-    table, path = file.job.model, beside(file.path, file.job.model.mesh)
+    study = _read_mesh(file, units)
+    if not file.job.patches:
+        return study
+    from .patches import with_patches
+
+    return replace(study, model=with_patches(file, study.model))
+
+
+def _read_mesh(file: JobFile, units: UnitSystem) -> Study:
+    table = file.job.model
+    path = None if table.mesh is None else beside(file.path, table.mesh)
+    with file.at("model"):
+        if path is None and not file.job.patches:
+            raise InputError('the job has no model. Add a table [model] with mesh = "...", or add [[patches]].')
     with file.at("model", "size"):
-        if (table.size is None) == (path.suffix.lower() in CAD_SUFFIXES):
+        if (table.size is None) == (path is not None and path.suffix.lower() in CAD_SUFFIXES):
             raise InputError('a STEP file, and only that, has an element size, such as size = "4 mm"')
-        if table.size is not None:
+        if path is not None and table.size is not None:
             return read_cad(path, file.reading, units, quantity(table.size, "length", units))
     file.reading.stop_on_problems()
+    if path is None:
+        empty = Model(units, np.zeros(0, dtype=np.int64), np.zeros((0, 3)), (), (), np.zeros((0, 6), dtype=bool))
+        return Study(empty, reading=file.reading)
     return read_model_file(path, file.reading, units, "model")
 
 
@@ -74,4 +91,5 @@ def _output(file: JobFile, model: Model) -> OutputSettings:
     for number, probe in enumerate(table.probes):
         with file.at("output", "probes", number):
             probes.append(node_set(model, probe) if isinstance(probe, str) else np.array([one_node(model, probe)]))
+            refuse_off_surface(model, probes[-1], "a probe")
     return OutputSettings(table.hot_spots, elements, np.unique(np.concatenate(probes)), table.transfer_functions)

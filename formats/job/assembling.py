@@ -6,6 +6,7 @@ import numpy as np
 
 from ...elements.base import Array
 from ...solver.connections import Connection
+from ...solver.control_points import patch_warnings
 from ...solver.errors import InputError
 from ...solver.model import NO_PART, Model
 from ...solver.surfaces import Faces
@@ -42,6 +43,8 @@ def with_structure(file: JobFile, study: Study) -> tuple[Study, dict[int, Array]
         model = with_supports(file, model)
     if len(problems) == earlier:
         check_masses_are_held(file, model, first)
+    for warning in patch_warnings(model) if has_parts else ():
+        file.reading.warn(warning)
     cases = read_static_cases(file, model, mesh) if has_parts else ()
     return replace(study, model=model, static_cases=cases), covered
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...solver.connections import Connection, Equations, Interpolations, RigidLinks
+from ...solver.control_points import node_shares
 from ...solver.errors import InputError, listing
 from ...solver.model import Model
 from ...solver.ties import Tie
@@ -49,7 +50,7 @@ def _link(model: Model, table: LinkTable) -> Connection:
         )
     if is_rigid:
         return RigidLinks(np.full(len(nodes), reference), nodes, own)
-    weights = np.tile(np.repeat([1.0, float(bool(table.rotations))], 3), (len(nodes), 1))
+    weights = np.outer(len(nodes) * node_shares(model, nodes), np.repeat([1.0, float(bool(table.rotations))], 3))
     return Interpolations(following, own, np.zeros(len(nodes), dtype=int), nodes, weights)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...elements.base import Array
+from ...solver.control_points import chosen_edges, whole_spans
 from ...solver.errors import InputError
 from ...solver.model import Model
 from ...solver.surfaces import Faces, faces_of_elements, faces_on_nodes, faces_with_corners
@@ -26,7 +27,7 @@ def _corners_of_cells(mesh: Model, name: str | None, dimension: int) -> Array:
     chosen, found = np.zeros(mesh.element_count, dtype=bool), [np.zeros((0, 2 * dimension), dtype=int)]
     chosen[_elements_named(mesh, name)] = True
     for block, rows in zip(mesh.blocks, mesh.split(chosen), strict=False):
-        if DIMENSIONS.get(block.kind) == dimension:
+        if DIMENSIONS.get(block.kind) == dimension and not block.is_sampled:
             found.append(block.nodes[rows][:, [0, 1, 2, 2] if block.kind in TRIANGLES else range(2 * dimension)])
     return np.concatenate(found)
 
@@ -55,10 +56,13 @@ def select_edges(model: Model, mesh: Model, where: Where) -> tuple[Array, Array]
             raise InputError(f"'{where.set}' is not a line. Name beams, or the curve or the nodes of a shell's edge.")
         return elements, np.zeros(len(elements), dtype=int)
 
+    curved, curved_edges = chosen_edges(model, nodes)
+    if len(whole_spans(model, nodes)):
+        raise InputError("these nodes cover an area of a patch, so they are not a line. Name one of its edges.")
     rows = [np.zeros((0, 4), dtype=int)]  # element, edge, lower node, higher node
     for families in (("beam", "rod"), ("shell",)):  # a beam on a shell's edge takes the load
         for block, start in zip(model.blocks, model.block_starts, strict=False):
-            if block.type.family in families:
+            if block.type.family in families and not block.is_sampled:
                 ends = np.stack([block.nodes, np.roll(block.nodes, -1, axis=1)], axis=2)
                 ends = ends if block.type.family == "shell" else ends[:, :1]
                 element, edge = np.nonzero(np.isin(ends, nodes).all(axis=2))
@@ -77,7 +81,7 @@ def select_edges(model: Model, mesh: Model, where: Where) -> tuple[Array, Array]
             if np.bincount(edges[:, 0]).max() > 2:
                 raise InputError("these nodes cover whole shells, so they are not a line. Narrow the set or the box.")
             chosen[:] = True
-    if not chosen.any():
+    if not chosen.any() and not len(curved):
         raise InputError("there is no beam and no shell's edge there. On a solid, use a force or a pressure.")
     edges = edges[chosen][np.unique(keys[chosen], return_index=True)[1]]
-    return edges[:, 0], edges[:, 1]
+    return np.r_[edges[:, 0], curved], np.r_[edges[:, 1], curved_edges]

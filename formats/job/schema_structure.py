@@ -1,6 +1,6 @@
 """The keys of a job that describe the structure."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -23,9 +23,32 @@ class AxesTable(Table):
 
 
 class ModelTable(Table):
-    mesh: str = Field(description="the mesh or the deck, relative to the job file")
+    mesh: str | None = Field(default=None, description="the mesh or the deck, relative to the job file")
     size: Quantity | None = None
     mass: Annotated[Literal["consistent", "lumped"] | None, AnySpelling] = None
+
+
+EachWay = int | Annotated[list[int], Field(min_length=2, max_length=2)]
+"""One number for both directions of a patch, or one for u and one for v."""
+TwoLists = Annotated[list[list[float]], Field(min_length=2, max_length=2)]
+
+
+class RefineTable(Table):
+    degree: EachWay | None = None
+    insert: TwoLists | None = None
+    split: EachWay = 1
+
+
+class PatchTable(Table):
+    name: Name = Field(description="the name of its set of elements")
+    degree: EachWay = Field(description="in u and in v, such as [2, 1]")
+    knots: TwoLists = Field(description="one list for u and one for v, such as [[0, 0, 0, 1, 1, 1], [0, 0, 1, 1]]")
+    points: list[list[Position]] = Field(description="the control points in rows, with u along each row")
+    weights: list[list[float]] | None = None
+    refine: RefineTable = Field(default_factory=RefineTable)
+    nodes: dict[str, Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(default_factory=dict)
+    trim: Any = None
+    """Only so that it can be refused in so many words."""
 
 
 class MaterialTable(FatigueProperties):
@@ -158,7 +181,8 @@ class StaticTable(Table):
 
 
 class StructureTables(Table):
-    model: ModelTable = Field(description='a table [model] with mesh = "..."')
+    model: ModelTable = Field(default_factory=ModelTable, description='a table [model] with mesh = "..."')
+    patches: list[PatchTable] = Field(default_factory=list)
     materials: dict[str, MaterialTable] = Field(default_factory=dict)
     parts: list[PartTable] = Field(default_factory=list)
     nodes: dict[str, Position] = Field(default_factory=dict)

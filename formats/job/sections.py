@@ -95,7 +95,11 @@ def shells(
     if table.offset is not None:
         shell = replace(shell, offset=quantity(table.offset, "length", model.units))
         overrides.pop("offset", None)
-    if table.orientation is not None:
+    if block.is_sampled:
+        _refuse_other_keys(table, ("orientation",), (), "a patch")
+        if faults := block.type.unsupported(shell.section()):
+            raise InputError(f"the patch '{table.set}' cannot have {' or '.join(faults)}. Remove that, or use a mesh.")
+    elif table.orientation is not None:
         overrides["angle"] = _material_angles(model, block, table.orientation)
     elif _is_directional(shell) and not _is_directional(old):
         raise InputError("an orthotropic material needs its direction 1. Add one, such as orientation = [1, 0, 0].")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ...elements.base import Array
+from ...solver.control_points import off_surface, part_names, ragged, refuse_off_surface
 from ...solver.errors import InputError, place, suggestion
 from ...solver.model import Model
 from ..ids import IdIndex
@@ -49,7 +50,14 @@ def nodes_in_box(model: Model, box: list[list[Quantity]]) -> Array:
     inside = (model.coordinates >= corners.min(axis=0) - slack) & (model.coordinates <= corners.max(axis=0) + slack)
     if not inside.all(axis=1).any():
         raise InputError(f"there is no node in the box. The mesh lies between {place(low)} and {place(high)}.")
-    return np.flatnonzero(inside.all(axis=1))
+    nodes = np.flatnonzero(inside.all(axis=1))
+    if len(stray := ragged(model, nodes)):
+        raise InputError(
+            f"the box takes only some of the control points of an edge or an area of {part_names(model, stray)}, and "
+            "those stand for no definite place. Take whole edges or patches, or cut the patch there with a knot that "
+            "is repeated as often as its degree."
+        )
+    return nodes
 
 
 def attached_nodes(model: Model) -> Array:
@@ -60,6 +68,23 @@ def attached_nodes(model: Model) -> Array:
 
 def one_node(model: Model, given: int | str | list[Quantity]) -> int:
     """By its id or its name, or as the nearest to a point among those that are attached or have a name."""
+    node = _named_or_nearest(model, given)
+    if model.has_control_points:
+        refuse_off_surface(model, np.array([node]), "a single point")
+        if isinstance(given, list) and any(node in block.nodes for _, block, _ in model.sampled_blocks()):
+            _check_is_at(model, node, position(model, given), "add one to the patch's `nodes`")
+    return node
+
+
+def _check_is_at(model: Model, node: int, point: Array, cure: str) -> None:
+    if np.linalg.norm(model.coordinates[node] - point) > 1e-4 * extent(model):
+        raise InputError(
+            f"there is no node at {place(point)}; the nearest is at {place(model.coordinates[node])}. Use that "
+            f"one, or {cure}."
+        )
+
+
+def _named_or_nearest(model: Model, given: int | str | list[Quantity]) -> int:
     if isinstance(given, int):
         if abs(given) >= 2**63:
             raise InputError(f"there is no node {given}. Correct the id.")
@@ -71,8 +96,10 @@ def one_node(model: Model, given: int | str | list[Quantity]) -> int:
     named = (nodes for nodes in model.node_sets.values() if len(nodes) == 1)
     used = np.unique(np.concatenate([attached_nodes(model), *named]))
     distances = np.linalg.norm(model.coordinates[used] - position(model, given), axis=1)
+    distances[np.isin(used, off_surface(model, used))] += 1e-4 * extent(model)  # a true node at the same place wins
     if not np.nanmin(distances, initial=np.inf) <= 0.1 * extent(model):
-        raise InputError(f"no node is near {place(position(model, given))}. Check the point and its units.")
+        hint = ", or add one to the patch's `nodes`" * model.has_control_points
+        raise InputError(f"no node is near {place(position(model, given))}. Check the point and its units{hint}.")
     return int(used[np.nanargmin(distances)])
 
 
@@ -80,12 +107,7 @@ def exact_node(model: Model, given: int | str | list[Quantity]) -> int:
     """For the end of a link or a spring, where a neighbour of the point would give another structure."""
     node = one_node(model, given)
     if isinstance(given, list):
-        point = position(model, given)
-        if np.linalg.norm(model.coordinates[node] - point) > 1e-4 * extent(model):
-            raise InputError(
-                f"there is no node at {place(point)}; the nearest is at {place(model.coordinates[node])}. Use that "
-                "one, or add a node under [nodes]."
-            )
+        _check_is_at(model, node, position(model, given), "add a node under [nodes]")
     return node
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...elements.base import Array
+from ...solver.control_points import node_shares, refuse_off_surface
 from ...solver.errors import InputError, listing
 from ...solver.model import Model
 from ...solver.static_loads import Force, Gravity, LineLoads, NodalLoads, Pressure, StaticCase, SupportDisplacements
@@ -47,6 +48,8 @@ def read_static_cases(file: JobFile, model: Model, mesh: Model) -> tuple[StaticC
 
 def _in_global_axes(model: Model, load: StaticLoadTable, keys: tuple[str, str], nodes: Array) -> Array:
     """(k, 2, 3)."""
+    if load.axes and load.axes.cylinder:
+        refuse_off_surface(model, nodes, "a load in a cylinder's axes")
     values = np.array([quantities(model, getattr(load, key) or [0.0] * 3, AT_NODES[key]) for key in keys])
     return np.asarray(values @ axes_at(model, load.axes, nodes))
 
@@ -79,4 +82,5 @@ def _force(model: Model, mesh: Model, load: StaticLoadTable) -> Force:
         force = quantities(model, load.line_load, "force per length")
         return LineLoads(elements, edges, np.tile(force, (len(elements), 2, 1)))
     nodes = select_nodes(model, load)
-    return NodalLoads(nodes, _in_global_axes(model, load, ("force", "moment"), nodes).reshape(-1, 6) / len(nodes))
+    totals = _in_global_axes(model, load, ("force", "moment"), nodes).reshape(-1, 6)
+    return NodalLoads(nodes, totals * node_shares(model, nodes)[:, None])

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...elements import NURBS_KINDS
 from ...elements.base import Array
 from ...solver.errors import InputError, listing
 from ...solver.materials import ShellMaterial
@@ -21,7 +22,7 @@ from .sets import element_set, select_nodes
 
 __all__ = ["assign_parts", "check_coverage", "directions", "material_of"]
 
-DIMENSIONS = DIMENSION_OF_KIND | {"beam2": 1, "rod2": 1, "hex8i": 3, "hex20r": 3}
+DIMENSIONS = DIMENSION_OF_KIND | {"beam2": 1, "rod2": 1, "hex8i": 3, "hex20r": 3} | dict.fromkeys(NURBS_KINDS, 2)
 NOUNS = {1: "line", 2: "shell", 3: "solid"}
 BUILDERS = {1: lines, 2: shells, 3: solids}
 ORIGIN = "origin"
@@ -29,7 +30,7 @@ ORIGIN = "origin"
 
 
 def material_of(part: Part) -> ShellMaterial | None:
-    return getattr(part.property, "material", None)
+    return part.material()
 
 
 def dimensions_of(model: Model) -> Array:

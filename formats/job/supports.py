@@ -6,6 +6,7 @@ import numpy as np
 
 from ...elements.base import Array
 from ...solver.connections import Interpolations, RigidLinks
+from ...solver.control_points import refuse_off_surface
 from ...solver.errors import InputError, listing
 from ...solver.model import Model
 from .axes import ALIGNED, as_flags, axes_at, flags_of, projectors
@@ -21,6 +22,8 @@ def with_supports(file: JobFile, model: Model) -> Model:
             if len(used) and not np.isin(nodes, used).any():
                 raise InputError("none of its nodes belongs to an element. Check the set or the box.")
             flags = flags_of(table.fix, cylindrical=bool(table.axes and table.axes.cylinder))
+            if table.axes and table.axes.cylinder and np.ptp(flags.reshape(2, 3)[:, :2].astype(int), axis=1).any():
+                refuse_off_surface(model, nodes, "a radial or a tangential support")
             if flags.all() or (table.axes is None and model.node_axes is None):
                 fixed = model.fixed.copy()
                 fixed[nodes] |= flags
