@@ -70,7 +70,9 @@ class Spectrum:
         f0, f1 = self.frequency_hz[live], self.frequency_hz[live + 1]
         if self.interpolation != "log-log":
             return np.union1d(f0, f1)
-        pieces = 1 + (np.abs(np.log(self.level[live + 1] / self.level[live])) / np.log(largest_ratio)).astype(int)
+        pieces = 1 + (np.abs(np.log(self.level[live + 1]) - np.log(self.level[live])) / np.log(largest_ratio)).astype(
+            int
+        )
         segment = np.repeat(np.arange(len(live)), pieces)
         step = np.arange(len(segment)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
         return np.union1d(f0[segment] * (f1 / f0)[segment] ** (step / pieces[segment]), f1)

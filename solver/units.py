@@ -71,7 +71,7 @@ def likely_unit_system(young: float, density: float) -> UnitSystem | None:
 
     From plastics to steel, the speed of sound is within a factor of 4 of 3.5 km/s, and the density of 3000 kg/m^3.
     """
-    if not (young > 0 and density > 0):
+    if not all(1e-100 < each < 1e100 for each in (young, density)):
         return None
 
     def misfit(system: UnitSystem) -> float:
