@@ -9,10 +9,15 @@ from ..elements.base import Array
 from ..elements.compiling import kernel
 from .connections import rigid_bodies
 from .dofs import DofLayout
+from .memory import available_memory, check_memory
 from .model import Model
 from .sections import BlockData
+from .slices import first_from
 from .threads import in_threads
 from .topology import node_graph
+
+BYTES_PER_ENTRY = 24
+"""K and M each have a value and a column."""
 
 
 @kernel
@@ -34,16 +39,12 @@ def scatter(matrices: Array, dofs: Array, dofs_per_node: int, rows: Array, colum
         for a in range(0, dofs.shape[1], dofs_per_node):
             start, end = rows[dofs[element, a]], rows[dofs[element, a] + 1]
             for b in range(0, dofs.shape[1], dofs_per_node):
-                low, high = start, end - 1
-                while low < high:  # bisect for node b in node a's first row; its other rows have the same columns
-                    middle = (low + high) // 2
-                    if columns[middle] < dofs[element, b]:
-                        low = middle + 1
-                    else:
-                        high = middle
+                first = first_from(columns, start, end, dofs[element, b])  # node a's rows all have the same columns
                 for i in range(dofs_per_node):
-                    for j in range(dofs_per_node):
-                        values[low + i * (end - start) + j] += matrices[element, a + i, b + j]
+                    for j in range(dofs_per_node):  # an unsigned index needs no test for a minus sign
+                        values[np.uint64(first + i * (end - start) + j)] += matrices[
+                            element, np.uint64(a + i), np.uint64(b + j)
+                        ]
 
 
 def sparsity_pattern(model: Model, dofs: DofLayout) -> tuple[Array, Array]:
@@ -51,6 +52,7 @@ def sparsity_pattern(model: Model, dofs: DofLayout) -> tuple[Array, Array]:
     graph = node_graph(model)
     row_lengths = (graph @ np.diff(dofs.first))[dofs.node]
     rows = np.concatenate([[0], np.cumsum(row_lengths)])
+    check_memory(BYTES_PER_ENTRY * int(rows[-1]), available_memory(), f"assembling {len(dofs):,} unknowns")
     index_type = np.int32 if rows[-1] < 2**31 else np.int64
     columns = np.empty(rows[-1], dtype=index_type)
     expand_columns(graph.indptr.astype(np.int64), graph.indices.astype(np.int64), dofs.first, columns)

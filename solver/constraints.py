@@ -10,6 +10,7 @@ from .dofs import DofLayout, block_rows
 from .elimination import eliminate
 from .errors import InputError, listing
 from .model import Model
+from .slices import diagonal, keeping_in_place
 
 NO_STIFFNESS = 1e-13
 """A direction this much softer than the stiffest one at its node has no stiffness, to round-off."""
@@ -72,9 +73,9 @@ def reduce_unknowns(model: Model, dofs: DofLayout) -> Reduction:
     )
 
 
-def check_fill(model: Model, dofs: DofLayout, basis: sparse.csr_array, diagonal: Array) -> None:
+def check_fill(model: Model, dofs: DofLayout, basis: sparse.csr_array, occupied: Array) -> None:
     """Mass or stiffness on an unknown that follows n others couples them all, in a dense block of n x n."""
-    widths = np.diff(basis.indptr) * (diagonal != 0)
+    widths = np.diff(basis.indptr) * occupied
     if len(wide := np.unique(dofs.node[widths > WIDEST])):
         raise InputError(
             f"nodes {listing(model.node_ids[wide])} have mass or stiffness, and follow up to {widths.max():,} "
@@ -83,10 +84,10 @@ def check_fill(model: Model, dofs: DofLayout, basis: sparse.csr_array, diagonal:
 
 
 def project(matrix: sparse.csr_array, basis: sparse.csr_array) -> sparse.csr_array:
-    """basis^T matrix basis. A basis that only drops unknowns is done by slicing, which is much faster."""
+    """basis^T matrix basis. It may spoil the matrix: where the basis only drops unknowns, no copy is made."""
     kept = basis.tocsc().indices
     if basis.nnz == basis.shape[1] and (basis.data == 1).all() and np.all(np.diff(kept) > 0):
-        return matrix[kept][:, kept]
+        return keeping_in_place(matrix, kept)
     return (basis.T.tocsr() @ matrix @ basis).sorted_indices()
 
 
@@ -104,7 +105,7 @@ def stiff_directions(
     blocks = np.zeros((count, 3, 3))
     for offset in range(min(3, size)):
         i = np.flatnonzero(group[: size - offset] == group[offset:])
-        values = stiffness.diagonal(offset)[i]
+        values = diagonal(stiffness, offset)[i]
         blocks[group[i], axis[i], axis[i + offset]] = blocks[group[i], axis[i + offset], axis[i]] = values
     unknown = np.full((count, 3), -1)
     unknown[group, axis] = np.arange(size)
@@ -130,7 +131,7 @@ def _without_directions(size: int, unknowns: Array, directions: Array, soft: Arr
     group, column = np.nonzero(weights > 0.5)
     vectors = allowed[group, :, column]
 
-    untouched = np.setdiff1d(np.arange(size), unknowns[present])
+    untouched = np.delete(np.arange(size), unknowns[present])
     entry, axis = np.nonzero(present[group] & (vectors != 0))
     rows = np.concatenate([untouched, unknowns[group[entry], axis]])
     columns = np.concatenate([np.arange(len(untouched)), len(untouched) + entry])

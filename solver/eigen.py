@@ -10,6 +10,7 @@ from .factor import Factor, FactorisationError, Pencil
 from .lanczos import block_lanczos
 from .rayleigh import measure, rayleigh_ritz
 from .residual_vectors import residual_vectors
+from .slices import diagonal
 
 EPSILON = float(np.finfo(float).eps)
 RESIDUAL_LIMIT = 1e-5
@@ -43,26 +44,28 @@ class _Search:
 
     def __init__(self, pencil: Pencil, scale: float, expected: int) -> None:
         self.pencil, self.diagonal = pencil, pencil.diagonal
-        self.massive = np.flatnonzero(pencil.mass.diagonal() > 0)
+        self.massive = np.flatnonzero(diagonal(pencil.mass) > 0)
         self.dense = len(self.massive) <= max(DENSE_LIMIT, 4 * expected)
         # Just enough of a shift to lift rigid modes clear of round-off. The dense route wants all thetas alike.
         self.shift = scale * (1e-5 if self.dense else 1e-12)
-        self.values, self.vectors = np.zeros(0), np.zeros((len(self.diagonal), 0))
-        self.residuals, self.exhausted = np.zeros(0), False
+        self._keep(np.zeros(0), np.zeros((len(self.diagonal), 0)), np.zeros(0))
+        self.exhausted = False
+        self.working_vectors = 3 * len(self.massive) if self.dense else 4 * expected + 100
         self.random = np.random.default_rng(0)
         self.kept_factor: Factor | None = None
 
     def factor(self) -> Factor:
         if self.kept_factor is None:
-            self.kept_factor = factor_or_find_mechanism(self.pencil, self.shift)
+            self.kept_factor = factor_or_find_mechanism(self.pencil, self.shift, self.working_vectors)
         return self.kept_factor
 
     def count_below(self, bound: float) -> int:
         self.kept_factor = None  # two factors at once would double the peak memory
         return self.pencil.count_below(bound)
 
-    def round_off(self) -> Array:
-        return EPSILON * np.einsum("i,ik,ik->k", self.diagonal, self.vectors, self.vectors)
+    def _keep(self, values: Array, vectors: Array, residuals: Array) -> None:
+        self.values, self.vectors, self.residuals = values, vectors, residuals
+        self.round_off = EPSILON * np.einsum("i,ik,ik->k", self.diagonal, vectors, vectors)
 
     def find(self, total: int) -> None:
         """Go on until there are `total` pairs, or the model has no more."""
@@ -71,17 +74,17 @@ class _Search:
             self.exhausted = True
         setbacks = 0
         while len(self.values) < total and not self.exhausted:
-            known, mass, solve = np.ascontiguousarray(self.vectors.T), self.pencil.mass, self.factor().solve
-            found = block_lanczos(solve, mass, total - len(known), known, self.random)
-            self.exhausted = not len(found)
-            values, vectors, residuals = rayleigh_ritz(self.pencil, np.vstack([known, found]).T)
+            known, mass, solve = self.vectors, self.pencil.mass, self.factor().solve
+            found = block_lanczos(solve, mass, total - known.shape[1], known, self.random)
+            self.exhausted = not found.size
+            values, vectors, residuals = rayleigh_ritz(self.pencil, np.hstack([known, found]) if known.size else found)
             # With rigid modes, round-off in the solves can mislead Lanczos. A step of inverse iteration cleans the
             # vectors, and any that stays wrong is left for the next pass to find again.
             if (residuals > RESIDUAL_LIMIT / 10).any():
                 values, vectors, residuals = rayleigh_ritz(self.pencil, solve(mass @ vectors) * (values + self.shift))
             sound = residuals < RESIDUAL_LIMIT
-            self.values, self.vectors, self.residuals = values[sound], vectors[:, sound], residuals[sound]
-            setbacks += len(self.values) <= len(known)
+            self._keep(values[sound], vectors if sound.all() else vectors.compress(sound, axis=1), residuals[sound])
+            setbacks += len(self.values) <= known.shape[1]
             if setbacks > 2:
                 raise _inaccurate(residuals.max())
 
@@ -101,7 +104,7 @@ class _Search:
                 np.concatenate([a[..., :kept], b[..., kept:]], -1) for a, b in zip(found, higher, strict=True)
             )
             found = values, vectors, residuals
-        self.values, self.vectors, self.residuals = found
+        self._keep(*found)
 
     def _all_vectors(self, factor: Factor) -> Array:
         """With M = R R^T, the thetas are the eigenvalues of R^T (K + shift M)^-1 R."""
@@ -119,7 +122,7 @@ class _Search:
 
     def bound_above(self, count: int) -> float:
         """A value above the first `count` eigenvalues that is not so near to any as to blur a Sturm count."""
-        margin = 1e-4 * np.abs(self.values) + 100 * self.round_off()
+        margin = 1e-4 * np.abs(self.values) + 100 * self.round_off
         clear = np.flatnonzero(np.diff(self.values) > margin[:-1] + margin[1:])
         clear = clear[clear >= count - 1]
         return float(self.values[clear[0] : clear[0] + 2].mean() if len(clear) else self.values[-1] + margin.max())
@@ -134,18 +137,18 @@ class _Search:
             raise AnalysisError(f"the Sturm count is {count}, but {count - missing} modes were found")
 
 
-def factor_or_find_mechanism(pencil: Pencil, shift: float) -> Factor:
+def factor_or_find_mechanism(pencil: Pencil, shift: float, vectors: int = 0) -> Factor:
     """Factorise K + shift M. Round-off can hide that it is singular, so see how it answers a random load."""
-    diagonal = pencil.diagonal[:, None]
-    load = np.sqrt(diagonal) * np.random.default_rng(0).standard_normal(diagonal.shape)
+    stiffnesses = pencil.diagonal[:, None]
+    load = np.sqrt(stiffnesses) * np.random.default_rng(0).standard_normal(stiffnesses.shape)
     stiffening = 0.0
     try:
-        factor = pencil.factor(shift)
+        factor = pencil.factor(shift, vectors=vectors)
     except FactorisationError:
         stiffening = 1e-13
         factor = pencil.factor(shift, stiffening)
     motion = factor.solve(load)
-    if not abs(np.vdot(motion, load)) > (EPSILON + 10 * stiffening) * np.vdot(motion, diagonal * motion):
+    if not abs(np.vdot(motion, load)) > (EPSILON + 10 * stiffening) * np.vdot(motion, stiffnesses * motion):
         raise MechanismError(motion[:, 0])
     if stiffening:
         raise FactorisationError("a pivot is zero, though the matrix is regular")
@@ -190,7 +193,7 @@ def lowest_eigenpairs(pencil: Pencil, scale: float, count: int | None, limit: fl
         left_out = (
             search.values[count] if len(search.values) > count else max(search.values[-1], sturm[0] if sturm else 0)
         )
-        shift = max(left_out / 100, 100 * search.round_off()[:count].max())
+        shift = max(left_out / 100, 100 * search.round_off[:count].max())
         if 10 * shift > search.shift:
             return residual_vectors(pencil, search.factor(), search.shift, search.vectors[:, :count], loads)
         return residual_vectors(pencil, pencil.factor(shift), shift, search.vectors[:, :count], loads)
@@ -200,7 +203,7 @@ def lowest_eigenpairs(pencil: Pencil, scale: float, count: int | None, limit: fl
         bound = search.bound_above(count)
         sturm = bound, search.count_below(bound)
     # A mode that lies on the bound may be counted on either side of it.
-    on_bound = np.abs(search.values - sturm[0]) < 1e-8 * sturm[0] + search.round_off()
+    on_bound = np.abs(search.values - sturm[0]) < 1e-8 * sturm[0] + search.round_off
     if not 0 <= sturm[1] - np.count_nonzero((search.values < sturm[0]) & ~on_bound) <= np.count_nonzero(on_bound):
         search.complete_below(*sturm)
     if search.vectors is not vectors:
@@ -211,4 +214,4 @@ def lowest_eigenpairs(pencil: Pencil, scale: float, count: int | None, limit: fl
     if not residual < RESIDUAL_LIMIT:
         raise _inaccurate(residual)
     following = float(search.values[count]) if len(search.values) > count else np.inf if search.exhausted else sturm[0]
-    return Eigenpairs(values, vectors, search.round_off()[:count], following, residual, *sturm, corrected)
+    return Eigenpairs(values, vectors, search.round_off[:count], following, residual, *sturm, corrected)

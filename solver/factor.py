@@ -5,13 +5,15 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from ..elements.base import Array
 from .errors import InputError, suggestion
+from .memory import available_memory, check_memory
+from .slices import diagonal, lower_triangle_of_sum
 from .threads import thread_count
 
 
@@ -27,18 +29,9 @@ class Factor:
     """By Sylvester's law of inertia, the number of negative eigenvalues."""
 
 
-def available_memory() -> int:
-    import psutil
-
-    return int(psutil.virtual_memory().available)
-
-
-def _check_memory(needed: int, unknowns: int) -> None:
-    if needed > (available := available_memory()):
-        raise MemoryError(
-            f"factorising {unknowns:,} unknowns needs about {needed / 1e9:.3g} GB, and {available / 1e9:.3g} GB are "
-            "free. Coarsen the mesh away from the hot spots, use shells for thin walls, or use a larger machine."
-        )
+class Backend(Protocol):
+    def __call__(self, lower: sparse.csc_array, vectors: int = 0, /) -> Factor:
+        """Factorise a symmetric matrix, given its lower triangle. There must be room for so many `vectors` too."""
 
 
 class Rslab:
@@ -46,18 +39,23 @@ class Rslab:
 
     def __init__(self) -> None:
         self._analysis: Any = None
+        self._room = 0
 
-    def __call__(self, lower: sparse.csc_array) -> Factor:
+    def __call__(self, lower: sparse.csc_array, vectors: int = 0) -> Factor:
         import rslab
 
+        lower.sum_duplicates()
+        size = lower.shape[0]
         try:
             if self._analysis is None:
                 self._analysis = rslab.analyze(lower, path="ldlt", threads=thread_count())
-            _check_memory(self._analysis.memory_plan(str(lower.dtype), nrhs=8)["peak_bytes"], lower.shape[0])
+            self._room = max(self._room, available_memory())  # what an earlier factor freed may still look taken
+            needed = self._analysis.memory_plan(str(lower.dtype), nrhs=8)["peak_bytes"] + 8 * size * vectors
+            check_memory(needed, self._room, f"solving for {size:,} unknowns")
             stop = rslab.Interrupt()
             with ThreadPoolExecutor(1) as pool:  # so that this thread can hear Ctrl-C
                 try:
-                    factor = pool.submit(self._analysis.factor, lower, interrupt=stop).result()
+                    factor = pool.submit(self._analysis.factor, lower.data, interrupt=stop).result()
                 except KeyboardInterrupt:
                     stop.cancel()
                     raise
@@ -69,9 +67,11 @@ class Rslab:
 class SuperLU:
     """With pivots on the diagonal only, L U is L D L^T, and D is the diagonal of U."""
 
-    def __call__(self, lower: sparse.csc_array) -> Factor:
+    def __call__(self, lower: sparse.csc_array, vectors: int = 0) -> Factor:
         from scipy.sparse.linalg import splu
 
+        size = lower.shape[0]  # the factor's own size is not known beforehand, but it holds the matrix twice at least
+        check_memory(48 * lower.nnz + 8 * size * vectors, available_memory(), f"solving for {size:,} unknowns")
         matrix = (lower + sparse.tril(lower, -1).T).tocsc()
         try:
             factor = splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
@@ -82,7 +82,7 @@ class SuperLU:
         return Factor(factor.solve, lambda: int(np.count_nonzero(factor.U.diagonal() < 0)))
 
 
-BACKENDS: dict[str, Callable[[], Callable[[sparse.csc_array], Factor]]] = {"rslab": Rslab, "scipy": SuperLU}
+BACKENDS: dict[str, Callable[[], Backend]] = {"rslab": Rslab, "scipy": SuperLU}
 
 
 def backends_to_try() -> list[str]:
@@ -95,34 +95,19 @@ def backends_to_try() -> list[str]:
 
 
 class Pencil:
-    """The pair K and M, laid out on one sparsity pattern so that any combination can be factorised."""
+    """The pair K and M, of which any combination can be factorised."""
 
     def __init__(self, stiffness: sparse.csr_array, mass: sparse.csr_array, backend: str) -> None:
         self.stiffness, self.mass, self.backend = stiffness, mass, backend
-        self.diagonal = stiffness.diagonal()
+        self.diagonal = diagonal(stiffness)
         self._factorise = BACKENDS[backend]()
-        # One complex matrix carries both. SciPy's sum drops zeros, so the imaginary part is kept just off zero:
-        # the ordering is far faster when all unknowns of a node keep the same neighbours.
-        upper = _upper_triangle(stiffness)
-        upper.data = upper.data + 1j * np.finfo(float).tiny
-        self._both = upper + 1j * _upper_triangle(mass)
-        self._both.data.imag[np.abs(self._both.data.imag) <= np.finfo(float).tiny] = 0.0
 
-    def factor(self, shift: complex, stiffening: float = 0.0) -> Factor:
-        """Of K + shift M, its diagonal raised by the fraction `stiffening`."""
-        both = self._both
-        values = both.data.real + shift * both.data.imag
-        values[both.indptr[:-1]] *= 1 + stiffening  # the diagonal comes first in each row of an upper triangle
-        return self._factorise(sparse.csc_array((values, both.indices, both.indptr), both.shape))
+    def factor(self, shift: complex, stiffening: float = 0.0, vectors: int = 0) -> Factor:
+        """Of K + shift M, its diagonal raised by the fraction `stiffening`, leaving room for so many `vectors`."""
+        lower = lower_triangle_of_sum(self.stiffness, self.mass, shift)
+        lower.data[lower.indptr[:-1]] *= 1 + stiffening  # the diagonal comes first in each column
+        return self._factorise(lower, vectors)
 
     def count_below(self, eigenvalue: float) -> int:
         """The Sturm count: how many eigenvalues of K x = lambda M x lie below this one."""
         return self.factor(-eigenvalue).negative_pivots()
-
-
-def _upper_triangle(matrix: sparse.csr_array) -> sparse.csr_array:
-    lengths = np.diff(matrix.indptr)
-    keep = matrix.indices >= np.repeat(np.arange(matrix.shape[0], dtype=matrix.indices.dtype), lengths)
-    kept = np.flatnonzero(keep)
-    rows = np.searchsorted(kept, matrix.indptr).astype(matrix.indptr.dtype)
-    return sparse.csr_array((matrix.data[kept], matrix.indices[kept], rows), matrix.shape)

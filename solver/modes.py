@@ -15,6 +15,7 @@ from .errors import AnalysisError, InputError, listing
 from .factor import FactorisationError, Pencil, backends_to_try
 from .loads import Drive, Forces, SupportMotion
 from .model import Model
+from .slices import diagonal
 from .static_loads import force_vector
 from .statics import solve_free
 from .structure import MassProperties, Structure, Supports
@@ -190,7 +191,7 @@ def _solve(
     structure: Structure, count: int | None, limit: float | None, loads: Array
 ) -> tuple[Eigenpairs, str, list[str]]:
     """Try each factorisation library in turn, until one gives modes that pass the checks."""
-    stiffnesses, masses = structure.stiffness.diagonal(), structure.mass.diagonal()
+    stiffnesses, masses = diagonal(structure.stiffness), diagonal(structure.mass)
     if not masses.any():
         raise InputError("nothing that can move has mass, so there are no modes. Give the materials a density.")
     alike = structure.is_translation if masses[structure.is_translation].any() else ~structure.is_translation

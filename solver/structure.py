@@ -12,6 +12,7 @@ from .constraints import check_fill, project, reduce_unknowns, stiff_directions
 from .dofs import DofLayout
 from .errors import InputError, listing
 from .model import DOF_NAMES, Model
+from .slices import diagonal
 from .static_loads import SupportDisplacements
 
 
@@ -103,7 +104,7 @@ def assemble(model: Model, must_move: bool = True) -> Structure:
     inertia = mass @ rigid_motions  # before the supports are taken out: consistent mass couples them to the rest
 
     reduction = reduce_unknowns(model, dofs)
-    check_fill(model, dofs, reduction.basis, stiffness.diagonal() + mass.diagonal())
+    check_fill(model, dofs, reduction.basis, diagonal(stiffness) + diagonal(mass) != 0)
     to_supports = reduction.support_motion.T.tocsr()
     supports = Supports(
         reduction.supported,
@@ -114,11 +115,11 @@ def assemble(model: Model, must_move: bool = True) -> Structure:
         reduction.conflicts,
     )
     basis, component = reduction.basis, dofs.component[reduction.free]
-    gross = basis.power(2).T @ stiffness.diagonal()
+    gross = basis.power(2).T @ diagonal(stiffness)
     stiffness, mass = project(stiffness, basis), project(mass, basis)
 
     for what, matrix in (("stiffness", stiffness), ("mass", mass)):
-        check_diagonal(model, dofs.node[reduction.free], matrix.diagonal(), what)
+        check_diagonal(model, dofs.node[reduction.free], diagonal(matrix), what)
 
     stiff, kept = stiff_directions(stiffness, reduction.free - component % 3, component % 3, gross)
     if must_move and not len(kept):
@@ -155,7 +156,7 @@ def assemble(model: Model, must_move: bool = True) -> Structure:
 def _held_mass_warning(model: Model, nodes: Array, mass: sparse.csr_array, soft: sparse.csr_array) -> list[str]:
     """Holding a direction with neither stiffness nor mass changes nothing. One with mass is worth a word."""
     lost = (soft @ mass).multiply(soft).sum(axis=1)
-    if not len(held := np.unique(nodes[lost > 1e-9 * mass.diagonal() + np.finfo(float).tiny])):
+    if not len(held := np.unique(nodes[lost > 1e-9 * diagonal(mass) + np.finfo(float).tiny])):
         return []
     return [
         f"Nodes {listing(model.node_ids[held])} have mass or inertia in a direction in which nothing is stiff. They "

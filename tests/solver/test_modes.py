@@ -153,7 +153,7 @@ def test_a_missed_mode_is_caught_by_the_sturm_count(monkeypatch):
 
     def forgetful(*arguments):
         calls.append(lanczos(*arguments))
-        return np.delete(calls[0], 1, axis=0) if len(calls) == 1 else calls[-1]
+        return np.delete(calls[0], 1, axis=1) if len(calls) == 1 else calls[-1]
 
     structure = assemble(clamped())
     monkeypatch.setattr(
@@ -164,7 +164,7 @@ def test_a_missed_mode_is_caught_by_the_sturm_count(monkeypatch):
 
 
 def inaccurate_backend():
-    def factorise(lower):
+    def factorise(lower, vectors=0):
         wrong = lower.copy()
         wrong.setdiag(lower.diagonal() * (1 + 1e-8 * np.random.default_rng(0).random(lower.shape[0])))
         return factor.SuperLU()(wrong)
