@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, fields, is_dataclass, replace
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .. import elements, solver
 from ..solver.dofs import DofLayout
 from ..solver.loads import BaseMotion, SupportMotion
 from ..solver.modes import ModeChecks, Modes
@@ -24,11 +26,9 @@ SUPPORT_MATRICES = ("directions", "motion", "stiffness", "mass")
 
 
 @cache
-def _solver_fingerprint() -> str:
-    """Modes from another state of the solver's own code are stale too, whatever its version number."""
-    from .. import elements, solver
-
-    files = [path for package in (elements, solver) for path in sorted(Path(package.__path__[0]).glob("*.py"))]
+def code_fingerprint(*packages: ModuleType) -> str:
+    """What another state of the code found is stale too, whatever its version number."""
+    files = [path for package in packages for path in sorted(Path(package.__path__[0]).rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 
@@ -56,7 +56,12 @@ def modes_key(study: Study) -> str:
     digest = hashlib.sha256()
     _feed(
         digest,
-        [_solver_fingerprint(), replace(study.model, node_sets={}, element_sets={}), study.mode_request(), drives],
+        [
+            code_fingerprint(elements, solver),
+            replace(study.model, node_sets={}, element_sets={}),
+            study.mode_request(),
+            drives,
+        ],
     )
     return digest.hexdigest()
 

@@ -2,13 +2,15 @@
 
 import hashlib
 import json
+import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
+from .. import elements, fatigue, formats, solver
 from ..formats.job.file import JobFile
 from ..formats.reading import Reading
+from ..formats.stored_modes import code_fingerprint
 from ..progress import log
 from ..solver.errors import AnalysisError, InputError
 from ..solver.threads import thread_count
@@ -20,25 +22,28 @@ from ..terminal import console, show_warnings, showing_progress, table, time_spa
 
 JOURNAL = "finished.jsonl"
 SHOWN = 20
+TRIES = 20
+"""Of the cases that read the same files, so many are tried until one can be read."""
 
 
 def _inputs(job: Path, cases: list[dict[str, Any]]) -> tuple[dict[str, str], str]:
     """The hashes of the files that any case reads, and the title. If no case can be read, that is the job's mistake."""
+    alike: dict[tuple[str, ...], list[dict[str, Any]]] = {}
+    for case in cases:  # only a text can name a file
+        alike.setdefault(tuple(each for each in case.values() if isinstance(each, str)), []).append(case)
     found: dict[str, str] = {}
-    title, failure = "", None
-    with_texts = {
-        tuple(each for each in case.values() if isinstance(each, str)): case for case in cases
-    }  # may be files
-    for case in [*with_texts.values(), *cases[:5]]:
-        if found and case not in with_texts.values():
-            break
-        try:
-            study = read_case(job, case)
-            found, title = found | study.reading.inputs, study.title
-        except InputError as error:
-            failure = failure or error
-    if failure and not found:
-        raise failure
+    title, failures = "", []
+    for group in alike.values():
+        for case in group[:: len(group) // TRIES + 1]:
+            try:
+                study = read_case(job, case)
+            except InputError as error:
+                failures.append(error)
+            else:
+                found, title = found | study.reading.inputs, study.title
+                break
+    if not found:
+        raise failures[0]
     return found, title
 
 
@@ -60,9 +65,8 @@ def sweep_command(job: Path, output: Path | None, workers: int | None, scheduler
     if any(str((folder / name).resolve()) in inputs for name in (JOURNAL, "sweep.csv", "sweep.json", "sweep.html")):
         raise InputError(f"{folder} holds an input that a result would replace. Choose another folder with -o.")
 
-    keys = [
-        hashlib.sha256(json.dumps([__version__, sorted(inputs.values()), case]).encode()).hexdigest() for case in cases
-    ]
+    common = [code_fingerprint(sys.modules["modalife"], elements, fatigue, formats, solver), sorted(inputs.values())]
+    keys = [hashlib.sha256(json.dumps([*common, case]).encode()).hexdigest() for case in cases]
     finished = _finished(folder / JOURNAL)
     outcomes = {number: finished[key] for number, key in enumerate(keys) if key in finished}
     order = sorted(set(range(len(cases))) - set(outcomes), key=lambda number: (by_structure(cases[number]), number))

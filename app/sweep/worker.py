@@ -15,6 +15,8 @@ from ..formats.stored_modes import for_study, modes_key
 from ..formats.study import Study
 from ..pipeline import vibration_analysis
 from ..solver.errors import AnalysisError, InputError
+from ..solver.histories import HistoryEvent
+from ..solver.loads import Event
 from ..solver.modes import Modes
 
 FACTORS = ("load_level", "life_factor")
@@ -45,23 +47,26 @@ def read_case(job: Path, values: dict[str, Any]) -> Study:
         raise InputError(f"{job}: {' and '.join(FACTORS)} must be numbers above zero")
     if not (study.events and study.fatigue.regions):
         raise InputError(f"{job}: a sweep is over fatigue lives, so the job needs events and an S-N curve")
-    events = tuple(
-        replace(
-            event,
-            loads=tuple(replace(load, psd=load.psd.scaled(level**2)) for load in event.loads),
-            sines=tuple(replace(sine, amplitude=tuple(np.multiply(level, sine.amplitude))) for sine in event.sines),
-            correlations=tuple(
-                each
-                if each.is_coherence
-                else replace(each, table=replace(each.table, values=each.table.values * level**2))
-                for each in event.correlations
-            ),
-        )
-        for event in study.events
-    )
-    regions = tuple(replace(region, curve=region.curve.scaled(life=life)) for region in study.fatigue.regions)
+    regions = tuple(region.with_life_factor(life) for region in study.fatigue.regions)
     return replace(
-        study, events=events, fatigue=replace(study.fatigue, regions=regions), output=replace(study.output, hot_spots=1)
+        study,
+        events=tuple(_scaled(event, level) for event in study.events),
+        fatigue=replace(study.fatigue, regions=regions, cracks=(), cross_check=None),  # a sweep shows neither
+        output=replace(study.output, hot_spots=1),
+    )
+
+
+def _scaled(event: Event | HistoryEvent, level: float) -> Event | HistoryEvent:
+    if isinstance(event, HistoryEvent):
+        return event.scaled(level)
+    return replace(
+        event,
+        loads=tuple(replace(load, psd=load.psd.scaled(level**2)) for load in event.loads),
+        sines=tuple(replace(sine, amplitude=tuple(np.multiply(level, sine.amplitude))) for sine in event.sines),
+        correlations=tuple(
+            each if each.is_coherence else replace(each, table=replace(each.table, values=each.table.values * level**2))
+            for each in event.correlations
+        ),
     )
 
 

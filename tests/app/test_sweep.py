@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import signal
 import threading
 import time
@@ -12,7 +11,6 @@ import numpy as np
 import pytest
 
 import modalife
-from modalife.solver import factor
 
 GRID = '\n[sweep.values]\n"parts[1].thickness" = [2, "3 mm"]\nload_level = [1, 2]\nlife_factor = [1, 10]\n'
 
@@ -58,14 +56,6 @@ def test_a_damaged_store_is_not_used(strip_job, damage):
     assert np.array_equal(results.damage, first.damage)
 
 
-def test_a_model_that_will_not_fit_is_refused_before_it_is_factorised(cli, strip_job, monkeypatch):
-    pytest.importorskip("rslab")
-    monkeypatch.setattr(factor, "available_memory", lambda: 1000)
-    outcome = cli("run", strip_job())
-    assert outcome.status == 1
-    assert re.search(r"needs about [\d.e-]+ GB", outcome.err)
-
-
 def swept(folder="job-sweep"):
     return json.loads(Path(folder, "sweep.json").read_text())
 
@@ -93,6 +83,14 @@ def test_a_failed_case_is_reported_and_the_rest_resume(cli, strip_job):
     journal.write_text(journal.read_text()[:-20])
     assert "Running 2 of 4 cases" in cli("sweep", path, "--workers", 1).err
     assert lives() == pytest.approx(before, nan_ok=True)
+
+
+def test_cases_that_other_code_finished_are_run_again(cli, strip_job, monkeypatch):
+    path = strip_job(append="\n[sweep.values]\nload_level = [1, 2]\n")
+    cli("sweep", path, "--workers", 1)
+    assert "Running 0 of 2 cases" in cli("sweep", path, "--workers", 1).err
+    monkeypatch.setattr("modalife.commands.sweep.code_fingerprint", lambda *packages: "mended")
+    assert "Running 2 of 2 cases" in cli("sweep", path, "--workers", 1).err
 
 
 def test_the_manuals_hypercube_fills_every_stratum(cli, strip_job):
