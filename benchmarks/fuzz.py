@@ -9,6 +9,7 @@ seeds, so `fuzz.py 1 --first N` repeats a fault. It needs POSIX timers and limit
 
 import argparse
 import faulthandler
+import gc
 import multiprocessing
 import os
 import random
@@ -30,6 +31,9 @@ SEEDS = Path(__file__).with_name("seeds")
 MOST_CPU_S, MOST_WAIT_S, MOST_MEMORY = 10, 600, 2**30
 """For each input. The memory is on top of what the process holds once it has read every seed."""
 MODELS = (".toml", ".inp", ".bdf", ".k")
+
+_sound: dict[Path, Any] = {}
+"""Each seed's own model. Damage that leaves it as it is needs no second assembly."""
 
 
 class Seed(NamedTuple):
@@ -68,8 +72,9 @@ def use(path: Path, purpose: str, solve: bool) -> None:
         study = modalife.read(path, modes_only=purpose == "modes", like_source=purpose == "like source")
         if solve:
             modalife.run(study).summary()
-        else:
+        elif path not in _sound or not study.model.has_the_modes_of(_sound[path]):
             modalife.assemble(study.model, must_move=False)
+            _sound.setdefault(path, study.model)
     elif "psd" in path.stem:
         read_psd_table(path, Reading(), "log-log", None)
     else:
@@ -109,6 +114,7 @@ def work(options: argparse.Namespace, folder: Path, numbers: range, pipe: Connec
         use(path, "run", solve=False)  # a seed that is refused as it stands would test little
     cap = psutil.Process().memory_info().vms + MOST_MEMORY
     resource.setrlimit(resource.RLIMIT_AS, (cap, resource.getrlimit(resource.RLIMIT_AS)[1]))
+    gc.freeze()
     _leave_compiling_out_of_the_time()
     faulthandler.enable()
     faulthandler.register(signal.SIGPROF, chain=True)

@@ -40,3 +40,11 @@ class IdIndex:
             absent = listing(np.unique(np.asarray(wanted)[missing]))
             raise InputError(f"{user}: there is no {self.noun} {absent}. Define it, or correct the id.")
         return index
+
+
+def usable_ids(ids: Array, above: int = 0, largest: float = np.inf) -> Array:
+    """With new ones, beyond the rest and `above`, for those that repeat or are not from 1 to `largest`."""
+    good = np.zeros(len(ids), dtype=bool)
+    good[np.unique(ids, return_index=True)[1]] = True
+    good &= (ids > 0) & (ids <= largest)
+    return np.where(good, ids, ids[good].max(initial=above) + np.cumsum(~good))

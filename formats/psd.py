@@ -12,6 +12,7 @@ from ..solver.lines import spectrum_moments
 from ..solver.spectrum import Interpolation, Spectrum
 from .quantities import plain
 from .reading import Reading
+from .records import IS_TIME
 from .signal_units import PSD_UNITS, psd_unit, psd_unit_in
 from .tables import IS_SLOPE, Table, read_table
 
@@ -138,6 +139,11 @@ def _frequency_column(table: Table) -> int:
 def _check_headings(table: Table, column: int, unit: str | None) -> None:
     where = table.above
     frequency, level = table.headings[0], table.headings[column]
+    if IS_TIME.match(frequency):
+        raise InputError(
+            f"{where}: the heading '{frequency}' is that of a history, not a PSD. Use `history` in a job, or --history "
+            "on the command line."
+        )
     if re.search(r"(?i)khz|mhz|rad\s*/\s*s|rpm", frequency):
         raise InputError(f"{where}: the heading '{frequency}' is not in Hz. Convert the frequencies to Hz.")
     if re.search(r"(?i)(?<![a-z])db(?![a-z])|/\W*(khz|rad)|sqrt|\N{SQUARE ROOT}", plain(level)):

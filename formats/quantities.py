@@ -70,7 +70,14 @@ DIMENSIONS = {"length": LENGTH, "mass": MASS, "stress": STRESS, "density": DENSI
 }
 """The kinds that end up in the model's units. The others are in Hz and seconds, whatever the model."""
 
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+FORTRAN_NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d+))?", re.ASCII)
+
+
+def fortran_number(field: str) -> float:
+    """The exponent may have a D, or no letter at all: 1.5D3, 1.5+3. NaN for anything else."""
+    match = FORTRAN_NUMBER.fullmatch(field)
+    return float(f"{match[1]}e{match[2] or match[3] or 0}") if match else math.nan
 
 
 def plain(text: str) -> str:

@@ -40,7 +40,7 @@ def read_model_file(path: Path, reading: Reading, units: UnitSystem | None, purp
 
 
 def _unstated_units_warning(path: Path, study: Study) -> str:
-    materials = [getattr(part.property, "material", None) for part in study.model.parts]
+    materials = [part.material() for part in study.model.parts]
     systems = [likely_unit_system(each.young, each.density) for each in materials if isinstance(each, Material)]
     warning = f"{path.name} states no units, so its time unit is taken to be the second."
     likely = next((system for system in systems if system), None)

@@ -3,6 +3,7 @@
 import codecs
 import hashlib
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,6 +22,15 @@ Purpose = Literal["run", "modes", "model"]
 """What a file is read for: its whole analysis, its modes alone, or as the model of a job that brings its own loads."""
 
 
+class IncludeLimitError(InputError):
+    """It ends the reading, as every later include would only repeat it."""
+
+
+def _as_windows_1252(escaped: re.Match[str]) -> str:
+    """Byte by byte, so that one stray byte does not spoil the rest of a UTF-8 file."""
+    return bytes([ord(escaped[0]) & 0xFF]).decode("cp1252", errors="replace")
+
+
 def decode(data: bytes) -> str:
     """Text with plain newlines, from UTF-8, UTF-16 or UTF-32 with or without a mark, or else Windows-1252."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
@@ -36,7 +46,7 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        text = re.sub("[\udc80-\udcff]", _as_windows_1252, data.decode("utf-8-sig", errors="surrogateescape"))
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.removesuffix("\x1a")  # the end-of-file mark of DOS
@@ -107,7 +117,9 @@ class Reading:
         if is_file(path) and any(path.samefile(each) for each in chain):
             raise InputError(f"{where}: {path} includes itself. Remove the loop.")
         if len(chain) > DEEPEST_INCLUDE or self._includes > MOST_INCLUDES:
-            raise InputError(f"{where}: includes are limited to {DEEPEST_INCLUDE} deep and {MOST_INCLUDES:,} in all.")
+            raise IncludeLimitError(
+                f"{where}: includes are limited to {DEEPEST_INCLUDE} deep and {MOST_INCLUDES:,} in all."
+            )
         try:
             is_repeat = str(path.resolve()) in self.inputs if is_file(path) else False
             text = self.text(path)
@@ -115,7 +127,9 @@ class Reading:
             raise InputError(f"{where}: {error}") from None
         self._repeated += len(text) * is_repeat
         if self._repeated > MOST_REPEATED:
-            raise InputError(f"{where}: files that are included again are limited to {MOST_REPEATED >> 20} MB in all.")
+            raise IncludeLimitError(
+                f"{where}: files that are included again are limited to {MOST_REPEATED >> 20} MB in all."
+            )
         return path, text
 
     def warn(self, message: str) -> None:
@@ -127,6 +141,8 @@ class Reading:
         """Note a mistake under its place and carry on, so that the user hears of all mistakes together."""
         try:
             yield
+        except IncludeLimitError:
+            raise
         except InputError as error:
             self.problems.append(f"{where}: {error}" if where else str(error))
         except (ArithmeticError, LinAlgError):

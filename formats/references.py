@@ -17,7 +17,7 @@ from .quantities import NUMBER, SIZES_IN_SI, plain
 from .reading import Reading, is_folder
 from .reference import ReferenceModes
 from .table_rows import COMMENT_MARKS, STARTS_AS_NUMBER
-from .tables import read_table
+from .tables import read_table, table_text
 
 SUMMARY, SUMMARY_FORMAT = "summary.json", 1
 
@@ -96,10 +96,12 @@ def _shapes(path: Path, count: int) -> tuple[Array, Array, Array] | tuple[None, 
 
 def read_frequencies(path: Path, reading: Reading) -> ReferenceModes:
     """One column, or the one with a heading such as "frequency" or "Hz", or the one beside the modes' numbers."""
-    lines = [line.strip(' \t",;') for line in plain(reading.text(path)).split("\n")]
+    lines = [line.strip(' \t",;') for line in plain(table_text(path, reading)).split("\n")]
     rows = [line for line in lines if STARTS_AS_NUMBER.match(line)]
     if rows and all(re.fullmatch(NUMBER, row) for row in rows):  # a table has two columns or more
         values, heading = np.array(rows, dtype=float), " ".join(lines[: lines.index(rows[0])][-1:])
+        if re.match(r"(?i)mode", heading) and np.array_equal(values, np.arange(len(values)) + 1):
+            raise InputError(f"{path} holds the modes' numbers, but no frequencies. Add them.")
         below = lines[lines.index(rows[0]) :]
         if odd := [line for line in below if line and line not in rows and not line.startswith(COMMENT_MARKS)]:
             raise InputError(f"{path}, line {lines.index(odd[0]) + 1}: '{odd[0]}' is not a number. Correct it.")

@@ -19,6 +19,8 @@ from .workbook import is_workbook, workbook_text
 IS_SLOPE = re.compile(rf"(?i)({NUMBER})\s*dB\s*/\s*oct(?:ave)?")
 MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 UNITS = {spelling(name) for sizes in SIZES_IN_SI.values() for name in sizes}
+NO_VALUE = re.compile(r"(?i)#.*|n[/.]?a\.?|nan|null|[-+]?inf\w*")
+IS_STATISTIC = re.compile(r"(?i)(grand |sub-?)?(totals?|sum|mean|average|overall|g?rms)\b")
 HOW_TO_SKIP = "Correct it, or start the line with # to skip it."
 
 
@@ -61,7 +63,7 @@ class Table:
         return Table(self.path, headings, self.values[:, order], self.lines, self.is_slope[:, order], numbers)
 
 
-def _text(path: Path, reading: Reading) -> str:
+def table_text(path: Path, reading: Reading) -> str:
     if not is_workbook(data := reading.data(path)):
         return decode(data)
     text, sheets = workbook_text(path, data)
@@ -75,7 +77,7 @@ def read_table(path: Path, reading: Reading, with_slopes: bool = False) -> Table
 
     Titles and headings may stand above them; empty rows and comments anywhere.
     """
-    file = Rows(path, plain(_text(path, reading)))
+    file = Rows(path, plain(table_text(path, reading)))
     indices = [index for index, line in enumerate(file.lines) if index >= file.first and line and not line.isspace()]
     if (values := _plain_numbers(file, indices)) is not None:
         margin, kept, is_slope = 0, list(range(values.shape[1])), np.zeros(values.shape, dtype=bool)
@@ -90,6 +92,7 @@ def read_table(path: Path, reading: Reading, with_slopes: bool = False) -> Table
         rows = [[cell for k, cell in enumerate(row) if k not in text] for row in found.values()]
         kept = [k for k in range(len(rows[0]) + len(text)) if k not in text][: len(rows[0])]
         values, is_slope = _numbers(file, rows, indices, with_slopes)
+        _refuse_missing_column(file, found.values(), kept)
     headings = _headings(file, kept, margin, max(len(file.cells(file.first)), kept[-1] + 1))
     return Table(path, headings, values, np.array(indices) + 1, is_slope, tuple(k + 1 - margin for k in kept))
 
@@ -104,6 +107,19 @@ def _plain_numbers(file: Rows, indices: list[int]) -> Array | None:
     return values if values.shape[1] > 1 and len(values) == len(lines) and np.isfinite(values).all() else None
 
 
+def _stands_for_a_number(cell: str) -> bool:
+    return bool(STARTS_AS_NUMBER.match(cell) or NO_VALUE.fullmatch(cell))
+
+
+def _refuse_missing_column(file: Rows, rows: Iterable[list[str]], kept: list[int]) -> None:
+    """With a heading and no values, it would leave its neighbour to be taken in its place."""
+    filled = {k for row in rows for k, cell in enumerate(row) if cell}
+    heading = next((cells for index in range(file.first)[::-1] if (cells := file.cells(index))), [])
+    for k, name in enumerate(heading[: kept[-1]]):
+        if name and k > kept[0] and k not in filled:
+            raise InputError(f"{file.where(file.first)}: the column '{name}' is empty. Fill it, or remove it.")
+
+
 def _text_columns(file: Rows, rows: dict[int, list[str]]) -> set[int]:
     """Those that are empty, or hold labels or notes. Between spaces, a word cannot be told from a number's unit."""
     numeric: set[int] = set()
@@ -115,12 +131,14 @@ def _text_columns(file: Rows, rows: dict[int, list[str]]) -> set[int]:
                     numeric.add(k)
                 else:
                     words.setdefault(k, {}).setdefault(cell, index)
-    numeric |= {k for k, cells in words.items() if all(map(STARTS_AS_NUMBER.match, cells))}  # damaged numbers
+    numeric |= {k for k, cells in words.items() if all(map(_stands_for_a_number, cells))}
     if len(numeric) < 2:  # the words stand where numbers should
         numeric |= set(words)
     for k in words.keys() - numeric:
-        for cell, index in words[k].items() if k > min(numeric) else ():
-            if spelling(cell) in UNITS or re.search(r"(?i)^\W*db|/\W*k?hz\W*$", cell):
+        for cell, index in words[k].items():
+            if k < min(numeric) and IS_STATISTIC.match(cell):
+                raise InputError(f"{file.where(index)}: '{cell}' is no point of the table. Start the line with #.")
+            if k > min(numeric) and (spelling(cell) in UNITS or re.search(r"(?i)^\W*db|/\W*k?hz\W*$", cell)):
                 raise InputError(
                     f"{file.where(index)}: '{cell}' is a unit in a column of its own. Put it in a heading."
                 )

@@ -1,4 +1,4 @@
-"""The first sheet of an Excel workbook that holds anything, as the text of a table."""
+"""The first sheet of an Excel workbook that holds numbers, as the text of a table."""
 
 import io
 import warnings
@@ -6,6 +6,7 @@ import zipfile
 from pathlib import Path
 
 from ..solver.errors import InputError
+from .table_rows import is_number
 
 LARGEST_UNPACKED = 200 * 2**20
 MOST_CELLS = 2 * 10**7
@@ -25,14 +26,15 @@ def workbook_text(path: Path, data: bytes) -> tuple[str, list[str]]:
                 raise InputError(f"{path} unpacks to over {LARGEST_UNPACKED >> 20} MB. Save the table alone, as CSV.")
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            cells = 0
             for index, sheet in enumerate(book.worksheets):
                 sheet.reset_dimensions()  # some programs store wrong ones
-                lines, cells = [], 0
+                lines = []
                 for row in sheet.iter_rows(values_only=True):
                     if (cells := cells + len(row) + 1) > MOST_CELLS:
                         raise InputError(f"{path} has over {MOST_CELLS:,} cells. Save the table alone, as CSV.")
                     lines.append("\t".join("" if each is None else " ".join(str(each).split()) for each in row))
-                if any(line.strip() for line in lines):
+                if any(is_number(cell) for line in lines for cell in line.split("\t")):
                     return "\n".join(lines), [each.title for each in book.worksheets[index:]]
     except InputError:
         raise

@@ -15,7 +15,7 @@ from ..reading import Reading
 from .keywords import Keyword, PlacedError, key, read_keywords
 from .vocabulary import MODEL_KEYWORDS, OWNERS, STEP_LOADS, reason_to_skip
 
-MOST_INSTANCE_KEYWORDS = 2_000_000
+MOST_INSTANCE_KEYWORDS, MOST_INSTANCE_TEXT = 2_000_000, 2**32
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,18 @@ def _instance(keyword: Keyword) -> Instance:
         raise turn.error("the two points on the axis of rotation coincide. Move one.")
     rotation = Rotation.from_rotvec(axis / np.linalg.norm(axis) * np.radians(turn.real(6) % 360)).as_matrix()
     return Instance(keyword.get("NAME"), rotation, origin + rotation @ (shift - origin))
+
+
+def _refuse_too_many_copies(model: list[Keyword], parts: dict[str, Keyword]) -> None:
+    """A short deck can place a large part any number of times."""
+    copies = Counter(key(each.get("PART", "")) for each in model if each.name == "INSTANCE")
+    inner = [(copies[name], each) for name, part in parts.items() for each in part.options]
+    size = sum(count * len(segment.text) for count, each in inner for segment in each.segments)
+    if sum(count for count, _ in inner) > MOST_INSTANCE_KEYWORDS or size > MOST_INSTANCE_TEXT:
+        raise InputError(
+            f"{model[0].path}: the instances hold over {MOST_INSTANCE_KEYWORDS:,} keywords or "
+            f"{MOST_INSTANCE_TEXT >> 30} GB of data. Use fewer."
+        )
 
 
 class Deck:
@@ -90,6 +102,7 @@ class Deck:
         if parts and not any(each.name == "INSTANCE" for each in model):
             self.reading.warn(f"{self.path} has no *INSTANCE, so each *PART is taken once, as it stands.")
             return [inner for each in model for inner in (each.options if each.name == "PART" else [each])]
+        _refuse_too_many_copies(model, parts)
         for keyword in model:
             if keyword.name == "INSTANCE":
                 with self.blaming(keyword):
@@ -99,8 +112,6 @@ class Deck:
                         raise InputError(f"there is no part '{part}'. {suggestion(part, parts)}")
                     if name in self.instances:
                         raise InputError("an earlier instance has the same name. Rename one.")
-                    if len(found) > MOST_INSTANCE_KEYWORDS:
-                        raise InputError(f"the instances hold over {MOST_INSTANCE_KEYWORDS:,} keywords. Merge some.")
                     self.instances[name] = _instance(keyword)
                     found += [replace(each, instance=name) for each in (*parts[key(part)].options, *keyword.options)]
             elif keyword.name != "PART":

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...elements.base import Array
 from ...solver.errors import InputError, suggestion
+from ..quantities import fortran_number
 from ..reading import Reading
 from .parameters import Parameters
 
@@ -21,7 +22,6 @@ LARGEST_NUMBER, LARGEST_ID = 1e40, 10**12
 _STARRED = re.compile(r"\n[ \t]*(\*[^\n]*)")
 _CONTINUATION = re.compile(r"\n([ \t]*[A-Za-z][^\n]*=[^\n]*|[ \t]*(?i:generate|unsorted|internal|composite)\b[^\n]*)")
 _FIELD = re.compile(r'((?:"[^"]*"|[^,])*),')
-_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))(?:[EeDd]([+-]?\d+)|([+-]\d+))?", re.ASCII)
 
 
 class PlacedError(InputError):
@@ -43,10 +43,7 @@ def split_fields(line: str) -> list[str]:
 
 def to_number(text: str) -> float | None:
     """As Fortran reads it."""
-    if not (match := _NUMBER.fullmatch(text)):
-        return None
-    value = float(f"{match[1]}e{match[2] or match[3] or 0}")
-    return value if abs(value) <= LARGEST_NUMBER else None
+    return value if abs(value := fortran_number(text)) <= LARGEST_NUMBER else None
 
 
 class Row(NamedTuple):

@@ -56,14 +56,14 @@ class Sets:
 
     def _read(self, keyword: Keyword, unfinished: set[str] | None = None) -> None:
         name = keyword.get(self._parameter)
-        members = self._listed(keyword, unfinished or set())
+        members = self._listed(keyword, unfinished)
         instance = self._deck.instances[keyword.instance].name
         self._names.setdefault(full_key(keyword, name), f"{instance}.{name}" if instance else name)
         self._pieces.setdefault(full_key(keyword, name), [NOTHING]).append(members)
         if keyword.has("UNSORTED"):
             self._unsorted.add(full_key(keyword, name))
 
-    def _listed(self, keyword: Keyword, unfinished: set[str]) -> Array:
+    def _listed(self, keyword: Keyword, unfinished: set[str] | None) -> Array:
         if keyword.name != self._parameter:
             return self.numbering.defined.get(keyword, NOTHING)
         keyword.allow(self._parameter, "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED", "ELSET")
@@ -81,11 +81,16 @@ class Sets:
         for label in (label for row in keyword.rows() for label in row.fields if label):
             if label.isdecimal() and len(label) < 13:
                 found.append(self._existing(keyword, instance, np.array([int(label)])))
-            elif self._key(instance, label) in unfinished:
+            elif unfinished is not None and self._must_wait(instance, label, unfinished):
                 raise UnknownSetError
             else:
                 found.append(self._members(instance, label))
         return np.concatenate(found)
+
+    def _must_wait(self, instance: str, label: str, unfinished: set[str]) -> bool:
+        """Asking for its members would tell too, but the search for a similar name that follows is slow."""
+        name = self._key(instance, label)
+        return name in unfinished or (name not in self._pieces and self.numbering.labelled(instance, label) is None)
 
     def _generated(self, instance: str, row: Row) -> Array:
         first, last, step = row.integer(0, None), row.integer(1, row.integer(0)), row.integer(2) or 1

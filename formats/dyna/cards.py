@@ -10,7 +10,8 @@ import numpy as np
 
 from ...elements.base import Array
 from ...solver.errors import InputError
-from .expressions import NUMBER, Value, evaluate, to_number
+from ..quantities import FORTRAN_NUMBER
+from .expressions import Value, evaluate, to_number
 
 STANDARD = (10,) * 8
 LONG_WIDTH = 20
@@ -137,7 +138,7 @@ class Keyword:
             card = self.card(index, widths)
             text = next(filter(None, card.fields[1:]), "")
             may_be_heading = self.title is not None and not is_heading and index != rows[-1]
-            is_heading = may_be_heading and not (NUMBER.fullmatch(text) or "&" in text or text.startswith("<"))
+            is_heading = may_be_heading and not (FORTRAN_NUMBER.fullmatch(text) or "&" in text or text.startswith("<"))
             if not is_heading:
                 yield card
 

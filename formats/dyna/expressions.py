@@ -5,19 +5,17 @@ import re
 from collections.abc import Callable, Mapping
 
 from ...solver.errors import InputError, suggestion
+from ..quantities import FORTRAN_NUMBER, fortran_number
 
 Number = int | float
 Value = Number | str
 
 LONGEST_EXPRESSION, DEEPEST_BRACKETS = 2000, 50
-NUMBER = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d+))?", re.ASCII)
 TOKEN = re.compile(r"(?:\d+(?:\.\d*)?|\.\d+)(?:[ED][-+]?\d+)?|&?[A-Z_]\w*|\*\*|\S", re.ASCII)
 
 
 def to_number(field: str) -> float:
-    """Also Fortran's forms, in which the exponent has a D, or no letter at all: 1.5D3, 1.5+3."""
-    match = NUMBER.fullmatch(field)
-    if not match or not math.isfinite(value := float(f"{match[1]}e{match[2] or match[3] or 0}")):
+    if not math.isfinite(value := fortran_number(field)):
         raise ValueError(field)
     return value
 
@@ -125,7 +123,7 @@ class _Parser:
             (value,) = self.arguments()
             return value
         token = self.tokens.pop()
-        if NUMBER.fullmatch(token):
+        if FORTRAN_NUMBER.fullmatch(token):
             return int(token) if token.isdigit() else to_number(token)
         if self.take("("):
             if token not in FUNCTIONS:

@@ -11,6 +11,7 @@ from ...solver.errors import InputError
 from ...solver.model import NO_PART, Block, Model, Part
 from ...solver.properties import DiscreteProperty
 from ...solver.sections import BlockData
+from ..ids import usable_ids
 from .cards import Card, Keyword
 from .sets import Sets
 
@@ -21,14 +22,6 @@ UNIT_DENSITY = {
     "beam": {"mass_per_length": 1.0},
     "rod": {"mass_per_length": 1.0},
 }
-
-
-def usable_ids(ids: Array, above: int = 0) -> Array:
-    """The same ids, with new ones for those that repeat or are not above zero."""
-    unusable = np.ones(len(ids), dtype=bool)
-    unusable[np.unique(ids, return_index=True)[1]] = False
-    unusable |= ids <= 0
-    return np.where(unusable, ids.max(initial=above) + np.cumsum(unusable), ids)
 
 
 class Masses:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...elements.base import Array
 from ...elements.discrete import rigid_body_mass
+from ...solver.control_points import node_shares
 from ...solver.errors import InputError, listing
 from ...solver.model import Block, Model, Part
 from ...solver.properties import DiscreteProperty
@@ -22,29 +23,19 @@ from .sets import exact_node, extent, matching, position, quantities, select_nod
 RATES = {"stiffness": ("force per length", "moment per angle")}
 RATES |= {"dashpot": ("force per velocity", "moment per angular velocity")}
 Elements = tuple[Array, dict[str, Array]]
-"""Their nodes, and their values. A table's mass, stiffness or dashpot is shared equally among its nodes."""
+"""Their nodes, and their values. A table's mass, stiffness or dashpot is a total, shared among its nodes."""
 
 
 def with_nodes(file: JobFile, model: Model) -> Model:
     """Each is a set of one node. Their ids follow the mesh's highest."""
-    points, sets = [model.coordinates], dict(model.node_sets)
+    points, sets = list[Array](), dict(model.node_sets)
     for name, given in file.job.nodes.items():
         with file.at("nodes", name):
             if matching(name, dict.fromkeys([*sets, *model.element_sets, "all", "base"])):
                 raise InputError(f"the name '{name}' is taken. Choose another.")
-            points.append(position(model, given)[None])
-            sets[name] = np.array([len(model.node_ids) + len(points) - 2])
-    if not (count := len(points) - 1):
-        return model
-    axes = model.node_axes
-    return replace(
-        model,
-        node_ids=np.concatenate([model.node_ids, model.node_ids.max(initial=0) + 1 + np.arange(count)]),
-        coordinates=np.concatenate(points),
-        fixed=np.vstack([model.fixed, np.zeros((count, 6), dtype=bool)]),
-        node_axes=None if axes is None else np.concatenate([axes, np.tile(np.eye(3), (count, 1, 1))]),
-        node_sets=sets,
-    )
+            points.append(position(model, given))
+            sets[name] = np.array([len(model.node_ids) + len(points) - 1])
+    return replace(model.with_nodes(np.array(points)), node_sets=sets) if points else model
 
 
 def _masses(model: Model, table: MassTable) -> Elements:
@@ -56,8 +47,8 @@ def _masses(model: Model, table: MassTable) -> Elements:
     if mass < 0 or np.abs(inertia - inertia.T).max() > slack or np.linalg.eigvalsh(inertia)[0] < -slack:
         raise InputError("the mass must not be negative, and the inertia must be symmetric with no negative moment")
     offset = position(model, table.offset or [0.0, 0.0, 0.0])
-    matrix = rigid_body_mass(np.array([mass]), offset[None], inertia[None]) / len(nodes)
-    return nodes[:, None], {"matrix": np.repeat(matrix, len(nodes), axis=0)}
+    matrix = rigid_body_mass(np.array([mass]), offset[None], inertia[None])
+    return nodes[:, None], {"matrix": node_shares(model, nodes)[:, None, None] * matrix}
 
 
 def _ends(model: Model, table: ConnectorTable) -> tuple[Array, bool]:
@@ -72,13 +63,13 @@ def _ends(model: Model, table: ConnectorTable) -> tuple[Array, bool]:
     return np.column_stack([nodes, np.full(len(nodes), other)]), False
 
 
-def _rates(table: ConnectorTable, stiffness: Array, viscosity: Array, count: int) -> dict[str, Array]:
+def _rates(table: ConnectorTable, stiffness: Array, viscosity: Array, shares: Array) -> dict[str, Array]:
     if min(stiffness.min(), viscosity.min()) < 0 or not (stiffness.any() or viscosity.any()):
         raise InputError("give a `stiffness` or a `dashpot` above zero, and none that is negative")
     return {
-        "stiffness": np.tile(stiffness / count, (count, 1)),
-        "viscosity": np.tile(viscosity / count, (count, 1)),
-        "loss_factor": np.full(count, loss_factor(table.structural_damping)),
+        "stiffness": np.outer(shares, stiffness),
+        "viscosity": np.outer(shares, viscosity),
+        "loss_factor": np.full(len(shares), loss_factor(table.structural_damping)),
     }
 
 
@@ -96,7 +87,7 @@ def _springs(model: Model, table: SpringTable) -> Elements:
     ends[:, 1] *= not on_base
     turns = bool(ends[:, :, 3:].any())
     stiffness, viscosity = (quantities(model, [getattr(table, key)], kinds[turns]) for key, kinds in RATES.items())
-    return nodes, _rates(table, stiffness, viscosity, len(nodes)) | {"ends": ends}
+    return nodes, _rates(table, stiffness, viscosity, node_shares(model, nodes[:, 0])) | {"ends": ends}
 
 
 def _bushes(model: Model, table: BushTable) -> Elements:
@@ -107,7 +98,7 @@ def _bushes(model: Model, table: BushTable) -> Elements:
     nodes, on_base = _ends(model, table)
     own = {"axes": axes_at(model, table.axes, nodes[:, 0]), "on_base": np.full(len(nodes), on_base)}
     own["position"] = np.zeros((len(nodes), 3))
-    return nodes, _rates(table, six("stiffness"), six("dashpot"), len(nodes)) | own
+    return nodes, _rates(table, six("stiffness"), six("dashpot"), node_shares(model, nodes[:, 0])) | own
 
 
 TABLES: dict[str, tuple[Any, str, Callable[[Model, Any], Elements]]] = {

@@ -4,7 +4,7 @@ import pytest
 
 from modalife import InputError
 from modalife.formats.psd import read_psd_table
-from modalife.formats.reading import Reading
+from modalife.formats.reading import Reading, decode
 
 PLAIN = "20,0.01\n80.5,0.04\n2000,0.007\n"
 
@@ -66,6 +66,10 @@ def test_the_same_table_saved_differently(tmp_path, content):
         ("A,2O,0.01\nB,80,0.04\nC,99,0.04\n", "line 1: '2O' is not a number"),
         ("20,n/a\n80,n/a\n", "line 1: 'n/a' is not a number"),
         ("20,0.01g,1\n80,0.04g,1\n", "line 1: '0.01g' is not a number"),
+        ("t [s],stress\n0,1\n1,-1\n", "is that of a history, not a PSD"),
+        ("A,20,0.01\nB,80,0.04\nTotal,100,0.05\n", "line 3: 'Total' is no point of the table"),
+        ("Hz,z,y\n20,,1\n80,,1\n", "line 2: the column 'z' is empty"),
+        ("Hz,z,y\n20,#N/A,1\n80,#N/A,1\n", "line 2: '#N/A' is not a number"),
         ("20,0.01\n80,nan\n", "line 2: 'nan' is not a number"),
         ("9,0\n10,5\n11,0\n", "10 Hz stand alone between zeros"),
         ("", "no rows of numbers"),
@@ -94,6 +98,10 @@ def test_a_ramp_from_zero_that_log_log_leaves_out_gives_a_warning(tmp_path):
     assert "75 %" in reading.warnings[0]
 
 
+def test_a_stray_byte_does_not_spoil_utf_8():
+    assert decode("pièce ".encode() + "é €".encode("cp1252")) == "pièce é €"
+
+
 def test_a_workbook(tmp_path):
     import openpyxl
 
@@ -101,6 +109,7 @@ def test_a_workbook(tmp_path):
     for row in (["Shaker test"], [], [None, "Hz", "g²/Hz"], [None, 20, 0.01], [None, 80.5, "0.04"], [None, 2000, 7e-3]):
         book.active.append(row)
     book.create_sheet("notes")
+    book.create_sheet("cover", 0).append(["Report 17"])
     book.save(tmp_path / "book.xlsx")
     content = (tmp_path / "book.xlsx").read_bytes()
     assert read(tmp_path, content, reading=reading).level.tolist() == [0.01, 0.04, 0.007]
