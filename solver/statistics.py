@@ -6,41 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..elements.base import Array
-from ..elements.compiling import kernel
 from .measures import Measure
+from .quadratic_forms import pack, quadratic_forms
 from .response import ModalResponse
 from .samples import Sample
-
-
-def pack(matrices: Array) -> Array:
-    """Symmetric matrices (K, n, n) as their lower triangles (K, n (n + 1)/2), off-diagonal terms doubled."""
-    rows, columns = np.tril_indices(matrices.shape[1])
-    return np.ascontiguousarray(matrices[:, rows, columns] * np.where(rows == columns, 1.0, 2.0))
-
-
-@kernel
-def quadratic_forms(terms: Array, packed: Array) -> Array:
-    """The sum over r of s_r^T C s_r, (points, K), for `terms` s (points, r, n) and K packed matrices C.
-
-    The products s_i s_j are formed once for a point, so that each further moment or event costs one dot product.
-    """
-    count, size = terms.shape[0], terms.shape[2]
-    moments, products = np.zeros((count, len(packed))), np.zeros(packed.shape[1])
-    for point in range(count):
-        for entry in range(len(products)):
-            products[entry] = 0.0
-        for r in range(terms.shape[1]):
-            term = terms[point, r]
-            for i in range(size):
-                row, factor = products[i * (i + 1) // 2 :], term[i]
-                for j in range(i + 1):
-                    row[j] += factor * term[j]
-        for k in range(len(packed)):
-            total, matrix = 0.0, packed[k]
-            for entry in range(len(products)):
-                total += products[entry] * matrix[entry]
-            moments[point, k] = max(total, 0.0)
-    return moments
 
 
 def responding(terms: Array, amplitudes: Array) -> Array:
@@ -85,7 +54,8 @@ class StressStatistics:
             self.lines.append(frequency)
             self.weights.append(weights[:, None] * np.hstack([frequency[:, None] ** np.array(orders), inside]))
             matrices.append(response.integrated(frequency, self.weights[-1]))
-        self.packed = np.array([pack(each) for each in matrices])
+        self.packed = [pack(each) for each in (matrices if measure.follows_the_load else [np.concatenate(matrices)])]
+        """For each group of events that share their terms."""
         self.tones = [response.sine_amplitudes() for response in responses]
         self.covariances = [
             each[0] + np.einsum("s,sti,stj->ij", response.schedule.shares / 2, tones, tones.conj()).real
@@ -107,14 +77,16 @@ class StressStatistics:
     def __call__(self, sample: Sample, static: Sample | None = None) -> Statistics:
         """`static` is the mean stress at the same points."""
         measure, events = self.measure, range(len(self.responses))
-        integrals, means = np.zeros((len(sample), *self.packed.shape[:2])), np.zeros((len(sample), len(events)))
+        integrals, means = (
+            np.zeros((len(sample), len(events), self.weights[0].shape[1])),
+            np.zeros((len(sample), len(events))),
+        )
         sines = []
         for group in [[event] for event in events] if measure.follows_the_load else [list(events)]:
             rows = self.rows(sample, group[0])
-            terms = np.ascontiguousarray(rows @ sample.stress)
+            terms = rows @ sample.stress
             if measure.is_quadratic:
-                packed = self.packed[group[0] : group[-1] + 1].reshape(-1, self.packed.shape[2])
-                integrals[:, group] = quadratic_forms(terms, packed).reshape(len(sample), len(group), -1)
+                integrals[:, group] = quadratic_forms(terms, self.packed[group[0]]).reshape(len(sample), len(group), -1)
             for event in group:
                 if not measure.is_quadratic:
                     psd = measure.mean_square(responding(terms, self._amplitudes[event])).sum(axis=2)

@@ -7,9 +7,10 @@ from modalife.elements.base import PLANE_STRESS, SOLID_STRESS
 from modalife.solver.lines import spectrum_moments, table_lines
 from modalife.solver.loads import BaseMotion, Event, Load
 from modalife.solver.measures import von_mises_terms
+from modalife.solver.quadratic_forms import pack, quadratic_forms
 from modalife.solver.response import ModalResponse, Oscillators
 from modalife.solver.spectrum import Spectrum
-from modalife.solver.statistics import pack, quadratic_forms, responding
+from modalife.solver.statistics import responding
 
 WHITE = Spectrum([0.0, 1e9], [3.0, 3.0], "linear")
 

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from modalife.solver import products, slices
+from modalife.solver.quadratic_forms import pack, quadratic_forms
 
 
 def symmetric(seed, size=40):
@@ -44,3 +45,11 @@ def test_products_in_slabs(width, monkeypatch):
     expected = block - vectors @ mixtures
     products.subtract_combined(block, vectors, mixtures)
     assert block == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("points", "size"), [(1, 1), (33, 31), (64, 32), (5, 70)])
+def test_quadratic_forms_across_the_edges_of_tiles(points, size):
+    random = np.random.default_rng(0)
+    roots, terms = random.standard_normal((2, size, size)), random.standard_normal((points, 3, size))
+    expected = ((terms[:, None] @ roots) ** 2).sum(axis=(2, 3))
+    assert quadratic_forms(terms, pack(roots @ roots.transpose(0, 2, 1))) == pytest.approx(expected, rel=1e-11)
