@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -39,15 +41,22 @@ def run(
     like_source: LikeSource = False,
     refine: Annotated[bool, typer.Option("--refine", help="Repeat a STEP job on a finer mesh, and compare.")] = False,
     strict: Annotated[bool, typer.Option("--strict", help="Treat every warning as an error.")] = False,
+    cross_check: Annotated[
+        bool,
+        typer.Option(
+            "--cross-check",
+            help="Count rainflow on synthesised histories at the hot spots, beside each spectral method.",
+        ),
+    ] = False,
 ) -> None:
     """Run a job, or a deck that defines the analysis, from mesh to life."""
     from .commands.analysis import run_file
     from .commands.refinement import run_and_refine
 
     if refine:
-        run_and_refine(file, output, units, strict)
+        run_and_refine(file, output, units, strict, cross_check=cross_check)
     else:
-        run_file(file, output, units, like_source, strict)
+        run_file(file, output, units, like_source, strict, cross_check=cross_check)
 
 
 @app.command()
@@ -131,21 +140,62 @@ def example(
 
 @app.command()
 def life(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A stress PSD: Hz, and stress^2/Hz.")],
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="A stress PSD (Hz, stress^2/Hz), or a history (s, stress).")
+    ],
     slope: Annotated[float, typer.Option(metavar="M", help="m in N S^m = constant.")],
     strength: Annotated[float, typer.Option(metavar="S", help="The stress at --cycles, in the table's unit.")],
     cycles: Annotated[float, typer.Option(metavar="N", help="The life at --strength.")],
     sn_stress: Annotated[str, typer.Option(metavar="KIND", help="Whether --strength is a range or an amplitude.")],
-    duration: Annotated[str, typer.Option(metavar="T", help="In seconds, or such as '4 h'.")],
-    method: Annotated[str, typer.Option(metavar="NAME", help="A spectral method, or all.")] = "dirlik",
-    column: Annotated[str | None, typer.Option(metavar="C", help="The PSD's heading, or its number from 1.")] = None,
-    interpolation: Annotated[str, typer.Option(metavar="RULE", help="log-log, semi-log or linear.")] = "log-log",
+    duration: Annotated[
+        str | None, typer.Option(metavar="T", help="In seconds, or such as '4 h'. Default for a history: its own.")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A spectral method, or all. Default for a PSD: dirlik.")
+    ] = None,
+    column: Annotated[str | None, typer.Option(metavar="C", help="The stress's heading, or its number from 1.")] = None,
+    interpolation: Annotated[
+        str | None, typer.Option(metavar="RULE", help="Of a PSD: log-log (default), semi-log or linear.")
+    ] = None,
     json: Json = False,
+    history: Annotated[bool, typer.Option("--history", help="The table is a history: count it by rainflow.")] = False,
+    residue: Annotated[
+        str | None, typer.Option(metavar="RULE", help="half (default), or closed for a history that repeats.")
+    ] = None,
+    mean_stress: Annotated[
+        str | None, typer.Option(metavar="RULE", help="goodman, gerber or soderberg, for each cycle of a history.")
+    ] = None,
+    ultimate_strength: Annotated[float | None, typer.Option(metavar="S", help="For goodman and gerber.")] = None,
+    yield_strength: Annotated[float | None, typer.Option(metavar="S", help="For soderberg.")] = None,
+    oversample: Annotated[
+        int | None, typer.Option(metavar="N", min=2, help="Make N samples of each, to find a history's true peaks.")
+    ] = None,
 ) -> None:
-    """Find the life under a stress PSD, with no finite element model."""
+    """Find the life under a stress PSD or history, with no finite element model."""
     from .commands.life import life_command, read_curve
 
-    life_command(table, read_curve(sn_stress, slope, strength, cycles), duration, method, column, interpolation, json)
+    curve = read_curve(sn_stress, slope, strength, cycles)
+    if history:
+        from .commands.life_history import HistoryOptions, history_command
+
+        if interpolation is not None:
+            raise InputError("--interpolation is for a PSD, and has no effect on a history. Remove it.")
+        strengths = {"ultimate": ultimate_strength, "yield": yield_strength}
+        options = HistoryOptions(duration, method, column, residue, mean_stress, strengths, oversample)
+        history_command(table, curve, options, json)
+        return
+    for_history = {
+        "--residue": residue,
+        "--mean-stress": mean_stress,
+        "--ultimate-strength": ultimate_strength,
+        "--yield-strength": yield_strength,
+        "--oversample": oversample,
+    }
+    if given := [flag for flag, value in for_history.items() if value is not None]:
+        raise InputError(f"A PSD has no use for {', '.join(given)}. If the table is a history, add --history.")
+    if duration is None:
+        raise InputError("A PSD needs --duration, as in --duration '4 h'. If the table is a history, add --history.")
+    life_command(table, curve, duration, method or "dirlik", column, interpolation or "log-log", json)
 
 
 @app.command()
@@ -166,6 +216,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # The collector would spend a fifth of a short run on the libraries' own objects.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="modalife")
     except InputError as error:

@@ -1,8 +1,9 @@
-"""`modalife life`: the life under a stress PSD."""
+"""`modalife life`: the life under a stress PSD, and what the life under a history shares with it."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from ..fatigue import METHOD_NAMES, SNCurve, SpectralMoments, life_s, moment_orders, spectral_damage
 from ..fatigue.curves import StressKind
@@ -16,6 +17,8 @@ from ..solver.spectrum import Interpolation
 from ..summary import FORMAT, strict
 from ..terminal import console, show_warnings, table, time_span
 
+STATISTICS = ("zero_crossing_hz", "peak_hz", "irregularity")
+
 
 def read_curve(stress: str, slope: float, strength: float, cycles: float) -> SNCurve:
     with as_input_error():
@@ -24,42 +27,67 @@ def read_curve(stress: str, slope: float, strength: float, cycles: float) -> SNC
         )
 
 
-def life_command(
-    path: Path, curve: SNCurve, duration: str, method: str, column: str | None, interpolation: str, as_json: bool
-) -> None:
-    if keyword(method) not in (*METHOD_NAMES, "all"):
-        raise InputError(f"--method: '{method}' is not a method. {suggestion(method, [*METHOD_NAMES, 'all'])}")
+def read_choice(flag: str, given: str, what: str, known: Sequence[str]) -> str:
+    if keyword(given) not in known:
+        raise InputError(f"{flag}: '{given}' is not {what}. {suggestion(given, known)}")
+    return keyword(given)
+
+
+def read_duration(duration: str) -> float:
     if not (duration_s := quantity(duration, "duration")) > 0:
         raise InputError(f"--duration must be above zero, not {duration}")
-    reading = Reading()
-    spectrum = read_psd_table(path, reading, cast(Interpolation, keyword(interpolation)), column)
-    names = METHOD_NAMES if keyword(method) == "all" else (keyword(method),)
-    with as_input_error():
-        moments = SpectralMoments(spectrum_moments(spectrum, moment_orders(names, [curve])))
+    return duration_s
+
+
+def spectral_damages(
+    moments: SpectralMoments, curve: SNCurve, duration_s: float, names: Sequence[str], reading: Reading
+) -> dict[str, float]:
     for name in names:
         if misuse := METHODS[name].misuse(float(moments.irregularity), curve.segments[0].slope):
             reading.warn(f"The {name} method was made for {misuse}.")
-    damages = {name: float(spectral_damage(moments, curve, duration_s, name)) for name in names}
-    lives = {name: float(life_s(damage, duration_s)) for name, damage in damages.items()}
-    show_warnings(reading.warnings)
+    return {name: float(spectral_damage(moments, curve, duration_s, name)) for name in names}
 
+
+def life_summary(lives: dict[str, tuple[float, float]], duration_s: float, stress: Any, reading: Reading) -> dict:
+    """From each method's damage and life. `stress` has an `rms` and the `STATISTICS`, for one point."""
+    return {
+        "format": FORMAT,
+        "methods": {name: {"damage": damage, "life_s": life} for name, (damage, life) in lives.items()},
+        "duration_s": duration_s,
+        "rms_stress": stress.rms.item(),
+        **{name: getattr(stress, name).item() for name in STATISTICS},
+        "warnings": reading.warnings,
+    }
+
+
+def show_lives(summary: dict, as_json: bool, opening: str = "") -> None:
+    show_warnings(summary["warnings"])
     if as_json:
-        content = {
-            "format": FORMAT,
-            "methods": {name: {"damage": damages[name], "life_s": lives[name]} for name in names},
-            "duration_s": duration_s,
-            "rms_stress": moments.rms,
-            "zero_crossing_hz": moments.zero_crossing_hz,
-            "peak_hz": moments.peak_hz,
-            "irregularity": moments.irregularity,
-            "warnings": reading.warnings,
-        }
-        print(json.dumps(strict(content), indent=1, allow_nan=False))
+        print(json.dumps(strict(summary), indent=1, allow_nan=False))
         return
     screen = console(stderr=False)
     screen.print(
-        f"RMS stress {moments.rms:.5g}; {moments.zero_crossing_hz:.5g} zero crossings and {moments.peak_hz:.5g} peaks "
-        f"a second; irregularity {moments.irregularity:.3f}\n"
+        f"{opening}RMS stress {summary['rms_stress']:.5g}; {summary['zero_crossing_hz']:.5g} zero crossings and "
+        f"{summary['peak_hz']:.5g} peaks a second; irregularity {summary['irregularity']:.3f}\n"
     )
-    rows = [[name, f"{damages[name]:.4g}", f"{lives[name]:.5g}", time_span(lives[name])] for name in names]
-    screen.print(table(["method", f"damage in {time_span(duration_s)}", "life, s", "life"], rows))
+    rows = [
+        [name, f"{each['damage']:.4g}", f"{each['life_s']:.5g}", time_span(each["life_s"])]
+        for name, each in summary["methods"].items()
+    ]
+    screen.print(table(["method", f"damage in {time_span(summary['duration_s'])}", "life, s", "life"], rows))
+
+
+def life_command(
+    path: Path, curve: SNCurve, duration: str, method: str, column: str | None, interpolation: str, as_json: bool
+) -> None:
+    if keyword(method) == "rainflow":
+        raise InputError("--method: rainflow counts a history, not a PSD. If the table is one, add --history.")
+    method, duration_s = read_choice("--method", method, "a method", [*METHOD_NAMES, "all"]), read_duration(duration)
+    reading = Reading()
+    spectrum = read_psd_table(path, reading, cast(Interpolation, keyword(interpolation)), column)
+    names = METHOD_NAMES if method == "all" else (method,)
+    with as_input_error():
+        moments = SpectralMoments(spectrum_moments(spectrum, moment_orders(names, [curve])))
+    damages = spectral_damages(moments, curve, duration_s, names, reading)
+    lives = {name: (damage, float(life_s(damage, duration_s))) for name, damage in damages.items()}
+    show_lives(life_summary(lives, duration_s, moments, reading), as_json)
