@@ -51,19 +51,27 @@ def log_gamma_tails(a: float, x: float) -> tuple[float, float]:
 
 
 @compiled()
-def segment_damage(scale: float, power: float, shape: float, segments: Array, index: int) -> float:
-    """The mean damage per cycle that comes from the ranges on one segment of the curve."""
+def log_moment(power: float, shape: float, slope: float) -> float:
+    """Of the mean of (range/scale)^slope over a whole distribution."""
+    return math.lgamma(shape + slope / power) - math.lgamma(shape)
+
+
+@compiled()
+def segment_damage(scale: float, power: float, shape: float, moment: float, segments: Array, index: int) -> float:
+    """The mean damage per cycle that comes from the ranges on one segment of the curve, given its `log_moment`."""
     start, stress_range, cycles, slope = segments[index, 0], segments[index, 1], segments[index, 2], segments[index, 3]
     end = segments[index + 1, 0] if index + 1 < len(segments) else math.inf
     if power == math.inf:
         return (scale / stress_range) ** slope / cycles if start <= scale < end else 0.0
+    whole = slope * math.log(scale / stress_range) + moment
+    if start <= 0 and end == math.inf:
+        return math.exp(whole) / cycles
     a = shape + slope / power
     below_start, above_start = log_gamma_tails(a, (start / scale) ** power if start > 0 else 0.0)
     below_end, above_end = log_gamma_tails(a, (end / scale) ** power if end < math.inf else math.inf)
     larger, smaller = (below_end, below_start) if below_end < above_start else (above_start, above_end)
     if not larger > smaller:
         return 0.0
-    whole = slope * math.log(scale / stress_range) + math.lgamma(a) - math.lgamma(shape)
     return math.exp(whole + larger) * -math.expm1(smaller - larger) / cycles
 
 
@@ -74,14 +82,19 @@ def miner_sum(rates: Array, scales: Array, powers: Array, shapes: Array, segment
     `rates`, `scales` and `powers` are (distributions, points), `shapes` (distributions,), `segments` a curve's table.
     """
     damage, slope = np.empty(rates.shape[1]), np.empty(rates.shape[1])
+    usual = np.empty((len(shapes), len(segments)))  # in most methods, all points have the same powers
+    for k in range(len(shapes) if rates.shape[1] else 0):
+        for index in range(len(segments)):
+            usual[k, index] = log_moment(powers[k, 0], shapes[k], segments[index, 3])
     for point in prange(rates.shape[1]):
         total = weighted = 0.0
         for k in range(len(shapes)):
             if rates[k, point] != 0.0 and scales[k, point] > 0.0:
                 for index in range(len(segments)):
-                    part = rates[k, point] * segment_damage(
-                        scales[k, point], powers[k, point], shapes[k], segments, index
-                    )
+                    power, moment = powers[k, point], usual[k, index]
+                    if power != powers[k, 0]:
+                        moment = log_moment(power, shapes[k], segments[index, 3])
+                    part = rates[k, point] * segment_damage(scales[k, point], power, shapes[k], moment, segments, index)
                     total += part
                     weighted += part * segments[index, 3]
         damage[point] = max(total, 0.0)
