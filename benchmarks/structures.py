@@ -32,10 +32,21 @@ def curved_panel(unknowns: int) -> Model:
 
 
 def solid_bar(unknowns: int) -> Model:
-    """A bar of 400 x 100 x 80 mm in tet10: a stout shape, which is the costly kind to factorise."""
-    n = 1
-    while 3 * 2 * (boxes := (4 * n, n, round(0.8 * n)))[0] * (2 * boxes[1] + 1) * (2 * boxes[2] + 1) < unknowns:
-        n += 1
+    """400 x 100 x 80 mm: a stout shape, which is the costly kind to factorise."""
+    return _solid_block(unknowns, (400, 100, 80))
+
+
+def solid_plate(unknowns: int) -> Model:
+    """400 x 250 x 25 mm."""
+    return _solid_block(unknowns, (400, 250, 25))
+
+
+def _solid_block(unknowns: int, size: tuple[float, float, float]) -> Model:
+    """In boxes that are nearly cubes, each of six tet10."""
+    edges = size[1] / np.arange(1, 1000)
+    edge = edges[np.abs(3 * np.prod(2 * np.array(size) / edges[:, None] + [0, 1, 1], axis=1) - unknowns).argmin()]
+    across = [max(round(each / edge), 1) for each in size[1:]]
+    boxes = (max(round(unknowns / (6 * (2 * across[0] + 1) * (2 * across[1] + 1))), 1), *across)
     tets = np.array([np.cumsum([[0, 0, 0], *steps], axis=0) for steps in permutations(2 * np.eye(3, dtype=int))])
     inside_out = np.linalg.det(tets[:, 1:]) < 0
     tets[inside_out] = tets[inside_out][:, [0, 2, 1, 3]]
@@ -43,5 +54,5 @@ def solid_bar(unknowns: int) -> Model:
     grid = 2 * np.array(boxes) + 1
     strides = np.array([grid[1] * grid[2], grid[2], 1])
     cells = (2 * strides @ np.indices(boxes).reshape(3, -1))[:, None, None] + tets @ strides
-    points = np.indices(tuple(grid)).reshape(3, -1).T / (grid - 1) * [400, 100, 80]
+    points = np.indices(tuple(grid)).reshape(3, -1).T / (grid - 1) * size
     return _clamped("tet10", points, cells.reshape(-1, 10), SolidProperty(STEEL))
