@@ -150,7 +150,7 @@ def _show_hot_spots(summary: dict[str, Any], stress: str) -> None:
         style="bold red" if fails else "bold",
     )
     if worst["load_factor"] is not None:
-        shares = list(worst["damage_share_by_mode"].items())[:3]
+        shares = [each for each in worst["damage_share_by_mode"].items() if abs(each[1]) >= 0.005][:3]
         modes = ", ".join(f"{'mode ' * name.isdigit()}{name} {100 * share:.0f} %" for name, share in shares)
         screen.print(f"Most damage comes from event '{worst['event']}'{modes and f' ({modes})'}.")
         screen.print(

@@ -55,7 +55,7 @@ def grow_cracks(results: Results) -> tuple[CrackResult, ...]:
                     final_size=crack.final_size,
                 )
             options.append(CrackResult(crack, index, locations.name(point), growth))
-        found.append(min(options, key=lambda each: (each.growth.life_s, -each.growth.peak_stress)))
+        found.append(min(options, key=lambda each: (float(f"{each.growth.life_s:.6g}"), -each.growth.peak_stress)))
     return tuple(found)
 
 

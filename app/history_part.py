@@ -115,7 +115,7 @@ class HistoryPart:
     def point_damage(self, region: Array) -> PointDamage:
         def of_chunk(points: Array) -> Array:
             (sample, static), found = self.samples(points), np.empty((5, len(points)))
-            for index in np.unique(region[points]):
+            for index in np.flatnonzero(np.bincount(region[points] + 1)) - 1:
                 rows, own = np.flatnonzero(region[points] == index), None if index < 0 else self.settings.regions[index]
                 found[:, rows] = self.counted(sample.take(rows), static and static.take(rows), own)[:5]
             return found

@@ -23,6 +23,8 @@ def history_conventions(results: Results) -> dict[str, Any]:
     }
     if not study.spectral_events:
         found["response"] = f"{' and '.join(routes)} transient"
+    if not study.spectral_events and "modal" not in routes:
+        found |= {"modes_used": [], "residual_vectors": 0}
     structural = study.superposition and study.superposition.damping.loss_factor
     if "modal" in routes and modes and (structural or modes.structural_damping is not None):
         found["history_structural_damping"] = "viscous, and equal to it at each natural frequency"

@@ -76,14 +76,20 @@ def _ends(transient: Transient, stress: Array) -> Iterator[str]:
             'follow one another, add residue = "closed".'
         )
     # A structure that isolates itself from a fast load never reaches the static stress that it is started in.
-    swing, crossed = np.abs(stress - stress.mean()), np.diff(event.signals > event.signals.mean(axis=1)[:, None])
-    is_fast = np.count_nonzero(crossed) > 2 * np.count_nonzero(np.diff(stress > stress.mean())) + 4
+    swing, starting = np.abs(stress - stress.mean()), event.signals[event.signals[:, 0] != 0]
     later = swing[round(event.record_s / transient.step_s) // 2 :].max()
-    if event.residue == "half" and event.signals[:, 0].any() and is_fast and swing[0] > later:
+    load_s = min((_first_crossing(each) * event.step_s for each in starting if np.ptp(each)), default=np.inf)
+    if event.residue == "half" and swing[0] > later and load_s < 0.8 * _first_crossing(stress) * transient.step_s:
         yield (
             f"Event '{event.name}' starts away from zero, and the static stress of its first sample rings more than "
             'the record itself does. Fade the record in, or add residue = "closed".'
         )
+
+
+def _first_crossing(values: Array) -> int:
+    """The first sample on the other side of the mean."""
+    above = values > values.mean()
+    return int(np.argmax(above != above[0]))
 
 
 def _cracks(results: Results) -> Iterator[str]:
@@ -105,6 +111,8 @@ def _cracks(results: Results) -> Iterator[str]:
 
 def _cross_checks(results: Results) -> Iterator[str]:
     method = results.study.fatigue.methods[0]
+    if results.study.fatigue.cross_check is not None and not results.cross_checks:
+        yield "The cross-check has nothing to count: no hot spot takes fatigue damage from a PSD."
     for check in results.cross_checks[:1]:
         if (own := check["damage_by_method"].get(method)) and check["rainflow"]["low"] > UNSAFE * own:
             yield (

@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,19 @@ def _write_fields(folder: Path, results: Results) -> None:
         write_vtu(folder / "modes.vtu", study.model, {}, shapes)
 
 
+def _linked_modes(path: Path, results: Results) -> bool:
+    """Modes that came from a file need not be written again, if no other run has replaced it since."""
+    if results._modes_file is None:
+        return False
+    source, then = results._modes_file
+    with suppress(OSError):  # not every file system has hard links
+        now = source.stat()
+        if os.path.samestat(now, then) and (now.st_mtime_ns, now.st_size) == (then.st_mtime_ns, then.st_size):
+            path.hardlink_to(source)
+            return True
+    return False
+
+
 def write_results(results: Results, folder: str | os.PathLike[str]) -> None:
     """Write the results folder. A failure leaves earlier results as they were."""
     check_folder(Path(folder), results.study)
@@ -72,7 +86,7 @@ def write_results(results: Results, folder: str | os.PathLike[str]) -> None:
             if results.study.spectral_events:
                 write_response_tables(scratch, results)
             write_history_tables(scratch, results)
-            if results.modes and results._modes_key:
+            if results.modes and results._modes_key and not _linked_modes(scratch / STORED_MODES, results):
                 write_stored_modes(scratch / STORED_MODES, results.modes, results._modes_key)
             summary = results.summary()
             write_report(scratch / REPORT, results, summary)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -159,11 +159,15 @@ def run(
         check_folder(Path(output), study, modes_only=not (study.events or study.static_cases))
     with naming_the_file(source):
         if study.events:
-            known, key = None, None if study.direct or output is None else modes_key(study)
+            known, file, key = None, None, None if study.direct or output is None else modes_key(study)
             if output is not None and key is not None and (stored := Path(output) / STORED_MODES).is_file():
                 with stage("stored modes", timings_s, "Looking at the stored modes"):
+                    with suppress(OSError):  # another run may be replacing it
+                        file = stored.absolute(), stored.stat()
                     known = read_stored_modes(stored, study, key)
-            results = replace(vibration_analysis(study, timings_s, known), _modes_key=key)
+            results = replace(
+                vibration_analysis(study, timings_s, known), _modes_key=key, _modes_file=file if known else None
+            )
         elif study.static_cases:
             results = _static_analysis(study, timings_s)
         else:

@@ -52,7 +52,7 @@ def result_warnings(results: Results) -> Iterator[str]:
     for history in results.study.history_events:
         if history.route == "modal" and results.modes:
             yield from _basis_warnings(results.study, results.modes, history, history.highest_hz)
-    if results.study.history_events or results.cracks or results.cross_checks:
+    if results.study.history_events or results.cracks or results.study.fatigue.cross_check is not None:
         from .history_warnings import time_domain_warnings
 
         yield from time_domain_warnings(results)

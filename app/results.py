@@ -1,7 +1,9 @@
 """What a run finds."""
 
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,6 +90,8 @@ class Results(States):
     _worst_points: Array | None = None
     _modes_key: str | None = None
     """Set where the modes are known to be those that the study asks for, and so may be stored."""
+    _modes_file: tuple[Path, os.stat_result] | None = None
+    """That the modes were read from, as it then was."""
 
     @property
     def element_id(self) -> Array:

@@ -50,7 +50,7 @@ class SpectralPart:
             total = rules.total_moments(statistics)
             if not np.isfinite(total).all():
                 raise AnalysisError(NOT_FINITE)
-            for index in np.setdiff1d(region[points], [-1]):
+            for index in np.flatnonzero(np.bincount(region[points] + 1)[1:]):
                 rows = np.flatnonzero(region[points] == index)
                 damage = rules.damage(statistics.take(rows), settings.regions[index], settings.methods)
                 by_event[points[rows]], by_method[:, points[rows]] = damage[0], damage.sum(axis=2)

@@ -8,6 +8,7 @@ import numpy as np
 from ..elements.base import Array
 from ..solver.errors import InputError
 from ..solver.transient import MOST_STEPS
+from .tables import Table
 
 MANY_ROWS = 64
 """From this many on, a table is taken for samples of a smooth signal. A shorter one is taken for its corners."""
@@ -23,6 +24,24 @@ class Trace(NamedTuple):
     name: str
     times_s: Array
     values: Array
+    is_smooth: bool = False
+    """For a motion that will be differentiated, where a corner would be a shock. It follows a cubic spline."""
+
+    def at(self, times_s: Array) -> Array:
+        if not self.is_smooth:
+            return np.asarray(np.interp(times_s, self.times_s, self.values))
+        from scipy.interpolate import CubicSpline
+
+        return np.asarray(CubicSpline(self.times_s, self.values)(times_s))
+
+
+def record_times(recording: Table) -> Array:
+    times = recording.values[:, 0]
+    if not len(times) >= 2 or not np.abs(times).max() < 1e12:
+        raise InputError(f"{recording.path}: a history needs two or more rows, with the time in seconds first.")
+    if len(back := np.flatnonzero(np.diff(times) < 1e-12)):
+        raise InputError(f"{recording.where(back[0] + 1)}: the times must ascend. Give a jump a short time to rise in.")
+    return np.asarray(times)
 
 
 def pulse(shape: str, peak: float, width_s: float) -> Trace:
@@ -47,7 +66,7 @@ def oversampled(trace: Trace, factor: int) -> Trace:
     if count < MANY_ROWS or count * factor > MOST_STEPS:
         raise InputError(f"`oversample` needs {MANY_ROWS} or more rows, and may give at most {MOST_STEPS:,} samples")
     times = np.interp(np.arange((count - 1) * factor + 1) / factor, np.arange(count), trace.times_s)
-    return Trace(trace.name, times, make_interp_spline(trace.times_s, trace.values, k=5)(times))
+    return trace._replace(times_s=times, values=make_interp_spline(trace.times_s, trace.values, k=5)(times))
 
 
 def samples_a_cycle(values: Array) -> float:
@@ -68,7 +87,7 @@ def on_even_steps(traces: Sequence[Trace]) -> tuple[Array, float, list[str]]:
     )
     for count in sorted({min(usual * 2**power, most) for power in range(20)} | {shortest}):
         times = np.linspace(start, end, count + 1)
-        signals = np.array([np.interp(times, each.times_s, each.values) for each in traces])
+        signals = np.array([each.at(times) for each in traces])
         losses = [
             np.abs(np.interp(each.times_s, times, signal) - each.values).max() / (np.ptp(each.values) / 2 or np.inf)
             for each, signal in zip(traces, signals, strict=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..elements.base import Array
 from .errors import InputError
-from .loads import Drive, SupportMotion
+from .loads import DERIVATIVES_TO_ACCELERATION, BaseMotion, Drive, SupportMotion
 
 Route = Literal["modal", "direct", "pseudo-static"]
 Residue = Literal["half", "closed"]
@@ -76,7 +76,7 @@ class HistoryEvent:
     @property
     def comes_to_rest(self) -> bool:
         """Whether the loads are over at the last sample, so that ringing follows. Otherwise the record is just cut."""
-        end, little = self.signals[:, -max(self.signals.shape[1] // 20, 2) :], 0.01 * np.ptp(self.signals, axis=1)
+        end, little = self._forcing[:, -max(self.signals.shape[1] // 20, 2) :], 0.01 * np.ptp(self._forcing, axis=1)
         return self.pause_s > 0 or bool(np.all((np.abs(end[:, -1]) <= little) | (np.ptp(end, axis=1) <= 2 * little)))
 
     def scaled(self, factor: float) -> "HistoryEvent":
@@ -86,16 +86,32 @@ class HistoryEvent:
         """The fewest parts of a step that are each no longer than this."""
         return max(math.ceil(self.step_s / longest_s - 1e-6), 1)
 
+    def derivative(self, signal: Array, order: int) -> Array:
+        """Of the cubic spline through the samples, whose second derivative is straight between them, as loads are."""
+        if not order:
+            return signal
+        from scipy.interpolate import CubicSpline
+
+        times, endless = self.step_s * np.arange(len(signal)), self.residue == "closed" and not self.pause_s
+        return np.asarray(CubicSpline(times, signal, bc_type="periodic" if endless else "not-a-knot")(times, order))
+
+    @cached_property
+    def _forcing(self) -> Array:
+        """The signals as the structure feels them: a base motion as its acceleration."""
+        orders = [DERIVATIVES_TO_ACCELERATION[d.quantity] if isinstance(d, BaseMotion) else 0 for d in self.drives]
+        return np.array(list(map(self.derivative, self.signals, orders))) if any(orders) else self.signals
+
     @cached_property
     def _transform(self) -> tuple[Array, Array, Array]:
-        """Frequencies, the signals' Fourier transforms less the lines through their ends, and their RMS sizes."""
-        from scipy.fft import next_fast_len, rfft, rfftfreq
+        """Frequencies, the forcing's Fourier transforms less the lines through its ends, and its RMS sizes."""
+        from scipy.fft import rfft, rfftfreq
 
         finer = max(2**14 // self.signals.shape[1], 1)  # so that the corners of a short table show
-        signals = refined(self.signals, finer)
+        signals = refined(self._forcing, finer)
         level = signals - np.linspace(signals[:, 0], signals[:, -1], signals.shape[1], axis=1)
-        length = 2 * next_fast_len(signals.shape[1], real=True)
-        return rfftfreq(length, self.step_s / finer), rfft(level, length), np.std(signals, axis=1)
+        # A pause follows a pulse. Anything else goes on turned about its end, which adds no corner of its own.
+        whole = np.hstack([level, (0 if self.pause_s else -1) * level[:, -2:0:-1]])
+        return rfftfreq(whole.shape[1], self.step_s / finer), rfft(whole), np.std(signals, axis=1)
 
     def content_above(self, frequency_hz: float) -> float:
         """The largest share of any signal that lies above a frequency.
@@ -105,13 +121,13 @@ class HistoryEvent:
         from scipy.fft import irfft
 
         frequency, transform, rms = self._transform
-        if not (live := np.ptp(self.signals, axis=1) > 0).any():
+        if not (live := np.ptp(self._forcing, axis=1) > 0).any():
             return 0.0
         if frequency_hz * self.record_s < 0.5:
             return 1.0
         fast = irfft(transform[live] * (frequency > frequency_hz))
-        of_rms = np.sqrt(2 * np.mean(fast**2, axis=1)) / rms[live]  # half of the length is padding
-        of_peak = np.abs(fast).max(axis=1) / (np.ptp(self.signals[live], axis=1) / 2)
+        of_rms = np.sqrt((2 if self.pause_s else 1) * np.mean(fast**2, axis=1)) / rms[live]
+        of_peak = np.abs(fast).max(axis=1) / (np.ptp(self._forcing[live], axis=1) / 2)
         return float(min(max(of_rms.max(), of_peak.max() / 5), 1.0))
 
     @cached_property

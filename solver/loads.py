@@ -13,6 +13,7 @@ from .static_loads import Force, SupportDisplacements
 
 Quantity = Literal["acceleration", "velocity", "displacement"]
 Vector = tuple[float, float, float]
+DERIVATIVES_TO_ACCELERATION = {"acceleration": 0, "velocity": 1, "displacement": 2}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """Scalar measures of a stress tensor. A new one is a class and a line in `MEASURES`."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .principal import peak_over_cycle
 from .samples import Sample, as_tensors, turning
 
 
+@cache
 def von_mises_terms(components: tuple[str, ...]) -> Array:
     """L (r, c) such that the square of the von Mises stress is |L stress|^2; its quadratic form is Q = L^T L.
 
@@ -20,7 +22,9 @@ def von_mises_terms(components: tuple[str, ...]) -> Array:
     form[:3, :3] -= (1 - np.eye(3)) / 2
     present = [SOLID_STRESS.index(component) for component in components]
     weights, directions = np.linalg.eigh(form[np.ix_(present, present)])
-    return (directions * np.sqrt(np.abs(weights))).T[weights > 1e-9]
+    terms = (directions * np.sqrt(np.abs(weights))).T[weights > 1e-9]
+    terms.flags.writeable = False
+    return terms
 
 
 def principal_stresses(static: Sample) -> Array:

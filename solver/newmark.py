@@ -106,7 +106,9 @@ def direct_transient(structure: Structure, event: HistoryEvent, damping: Damping
     channels, signals = channels_of(event)
     forces, imposed = channel_forces(structure, channels)
     static = solve_free(structure, forces)
-    highest_hz = max(event.highest_hz, _ringing_hz(structure, forces, static), 1 / event.record_s)
+    # A jump has content without end, so a load can ask for no more than 8 steps to each of its own.
+    of_load = np.clip(event.highest_hz * event.step_s, 1 / STEPS_A_CYCLE, 8 / STEPS_A_CYCLE) / event.step_s
+    highest_hz = max(of_load, _ringing_hz(structure, forces, static))
     substeps = event.substeps(event.response_step_s or 1 / (STEPS_A_CYCLE * highest_hz))
     if substeps * (signals.shape[1] - 1) > MOST_NEWMARK_STEPS:
         raise TooManyStepsError(event, f"the direct route takes {MOST_NEWMARK_STEPS:,}")

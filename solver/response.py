@@ -15,12 +15,11 @@ from ..elements.base import Array
 from .damping import Damping
 from .errors import InputError, listing
 from .lines import Schedule, quadrature_lines, sine_schedule
-from .loads import BaseMotion, Drive, Event, Forces
+from .loads import DERIVATIVES_TO_ACCELERATION, BaseMotion, Drive, Event, Forces
 from .modes import Modes, check_no_mechanism
 from .static_loads import force_vector
 
 LEAST_DAMPING = 1e-7
-DERIVATIVES_TO_ACCELERATION = {"acceleration": 0, "velocity": 1, "displacement": 2}
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from ..elements.base import Array
 from .errors import InputError
 from .histories import HistoryEvent
-from .loads import BaseMotion, Drive, Forces, SupportMotion
+from .loads import DERIVATIVES_TO_ACCELERATION, BaseMotion, Drive, Forces, SupportMotion
 from .modes import drive_loads
 from .statics import solve_free
 from .structure import Structure
@@ -66,24 +66,15 @@ def channels_of(event: HistoryEvent) -> tuple[list[Channel], Array]:
         if isinstance(drive, Forces):
             found.append((Channel(drive, "force"), signal))
             continue
-        order = ("acceleration", "velocity", "displacement").index(drive.quantity)
         if isinstance(drive, BaseMotion) or event.route != "pseudo-static":
-            found.append((Channel(drive, "acceleration"), _derivative(event, signal, order)))
+            found.append(
+                (Channel(drive, "acceleration"), event.derivative(signal, DERIVATIVES_TO_ACCELERATION[drive.quantity]))
+            )
         if isinstance(drive, SupportMotion):
             imposing.append((Channel(drive, "displacement"), signal))
             if event.route != "pseudo-static":
-                found.append((Channel(drive, "velocity"), _derivative(event, signal, 1)))
+                found.append((Channel(drive, "velocity"), event.derivative(signal, 1)))
     return [channel for channel, _ in found + imposing], np.array([signal for _, signal in found + imposing])
-
-
-def _derivative(event: HistoryEvent, signal: Array, order: int) -> Array:
-    """Of the cubic spline through the samples, whose second derivative is straight between them, as loads must be."""
-    if not order:
-        return signal
-    from scipy.interpolate import CubicSpline
-
-    times, endless = event.step_s * np.arange(len(signal)), event.residue == "closed" and not event.pause_s
-    return np.asarray(CubicSpline(times, signal, bc_type="periodic" if endless else "not-a-knot")(times, order))
 
 
 def channel_forces(structure: Structure, channels: list[Channel]) -> tuple[Array, Array]:

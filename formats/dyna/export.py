@@ -10,6 +10,7 @@ from ...solver.dofs import DofLayout
 from ...solver.model import Model
 from ...solver.modes import DEFAULT_COUNT
 from ...solver.static_loads import Gravity, NodalLoads, StaticCase, force_vector
+from ..ids import usable_ids
 from ..study import Study
 from .control import UNIT_NAMES
 from .export_constraints import write_connections, write_supports
@@ -17,7 +18,6 @@ from .export_elements import write_elements
 from .export_parts import PartWriter
 from .export_springs import write_connectors
 from .export_vibration import write_vibration
-from .masses import usable_ids
 from .sets import FAMILIES
 from .writer import Writer
 

@@ -123,13 +123,15 @@ def _from_table(file: JobFile, table: Any, stress: Any, units: UnitSystem) -> SN
         expected = table.unit or units.stress_label
         for name in SIZES_IN_SI["stress"]:
             named = re.search(
-                rf"(?i)(?<![a-z]){re.escape(name).replace(chr(92) + '^', '.?')}(?![a-z])", found.headings[1]
+                rf"(?i)(?<![a-z]){re.escape(name).replace(chr(92) + '^', chr(92) + '^?')}(?![a-z])", found.headings[1]
             )
             if named and size_in_si(name, "stress") != size_in_si(expected, "stress"):
                 raise InputError(
-                    f'{found.path}: the heading says {name}, but {expected} is expected. Add unit = "{name}".'
+                    f'{found.above}: the heading says {name}, but {expected} is expected. Add unit = "{name}".'
                 )
         cycles, strengths = found.values.T
+        if len(bad := np.flatnonzero((found.values <= 0).any(axis=1))):
+            raise InputError(f"{found.where(bad[0])}: cycles and stress must be above zero. Correct it.")
     else:
         cycles, strengths = np.array([[quantity(n, "ratio"), stress(s)] for n, s in table.table]).reshape(-1, 2).T
     if len(cycles) and cycles.max() < 1e3:

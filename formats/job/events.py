@@ -16,9 +16,10 @@ from ..tables import read_table
 from ..welch import estimate_psd_matrix, warn_unless_gaussian
 from .drives import read_drive
 from .file import JobFile
-from .histories import KEYS_OF_A_ROUTE, read_history_event
 from .schema import CrossTable, EventTable
 from .signals import read_channel, read_psd, read_sine, signal_kind
+
+KEYS_OF_A_ROUTE = ("residue", "interval", "time_step", "oversample")
 
 
 def read_events(file: JobFile, model: Model, mesh: Model) -> tuple[Event | HistoryEvent, ...]:
@@ -26,6 +27,8 @@ def read_events(file: JobFile, model: Model, mesh: Model) -> tuple[Event | Histo
     for number, table in enumerate(file.job.events):
         with file.at("events", number):
             name = table.name or f"event {number + 1}"
+            if table.route:
+                from .histories import read_history_event
             event = (read_history_event if table.route else _spectral_event)(file, model, mesh, number, name)
             if any(each.name == name for each in events):
                 raise InputError(f"an earlier event is also named '{name}'. Give each its own name.")

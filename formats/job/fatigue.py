@@ -12,7 +12,6 @@ from ..earlier_damage import read_earlier_damage
 from ..quantities import quantity
 from ..reading import beside
 from ..study import Bands, FatigueSettings, Study
-from .cracks import read_cracks
 from .file import JobFile
 from .regions import read_regions
 from .schema_fatigue import BandsTable
@@ -42,6 +41,10 @@ def read_fatigue(file: JobFile, study: Study, covered: dict[int, Array]) -> Fati
         _check_against_events(file, replace(study, fatigue=settings))
     with file.at("fatigue", "mean_stress"):
         _check_mean_stress(file, settings)
+    if not file.job.cracks:
+        return settings
+    from .cracks import read_cracks
+
     return replace(settings, cracks=read_cracks(file, replace(study, fatigue=settings)))
 
 

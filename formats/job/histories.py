@@ -5,20 +5,28 @@ import numpy as np
 from ...elements.base import Array
 from ...solver.errors import InputError
 from ...solver.histories import HistoryEvent
-from ...solver.loads import Drive
+from ...solver.loads import Drive, SupportMotion
 from ...solver.model import Model
 from ..quantities import quantity
 from ..reading import beside
 from ..records import read_record
-from ..resampling import FEW_SAMPLES, MANY_ROWS, Trace, evened, on_even_steps, oversampled, pulse, samples_a_cycle
+from ..resampling import (
+    FEW_SAMPLES,
+    MANY_ROWS,
+    Trace,
+    evened,
+    on_even_steps,
+    oversampled,
+    pulse,
+    record_times,
+    samples_a_cycle,
+)
 from ..signal_units import signal_unit, signal_value
 from ..tables import Table
 from .drives import read_drive
 from .file import JobFile
 from .schema import EventTable, LoadTable
 from .signals import read_channel, signal_kind
-
-KEYS_OF_A_ROUTE = ("residue", "interval", "time_step", "oversample")
 
 
 def read_history_event(file: JobFile, model: Model, mesh: Model, number: int, name: str) -> HistoryEvent | None:
@@ -116,7 +124,15 @@ def _load(
         recordings[load.history] = read_record(beside(file.path, load.history), file.reading)
     recording = recordings[load.history]
     name, values, unit = read_channel(recording, load, model)
-    trace = evened(Trace(name, _times(recording), values))
+    drive = read_drive(model, mesh, load, unit)
+    is_static_shape = isinstance(drive, SupportMotion) and event.route == "pseudo-static"
+    is_smooth = getattr(drive, "quantity", "acceleration") != "acceleration" and not is_static_shape
+    trace = evened(Trace(name, record_times(recording), values, is_smooth))
+    if is_smooth and len(values) < MANY_ROWS:
+        file.reading.warn(
+            f"The acceleration of {name} comes from a spline through only {len(values)} rows, and so is a guess. Give "
+            "the motion in more rows."
+        )
     if event.oversample:
         trace = oversampled(trace, event.oversample)
     if len(trace.values) >= MANY_ROWS and (count := samples_a_cycle(trace.values)) < FEW_SAMPLES:
@@ -124,16 +140,7 @@ def _load(
             f"The peaks of {name} are under-sampled: it has about {count:.2g} samples a cycle. Unless its rows are "
             "the peaks themselves, the damage is too low. Add oversample = 8 to the event."
         )
-    return read_drive(model, mesh, load, unit), trace
-
-
-def _times(recording: Table) -> Array:
-    times = recording.values[:, 0]
-    if not len(times) >= 2 or not np.abs(times).max() < 1e12:
-        raise InputError(f"{recording.path}: a history needs two or more rows, with the time in seconds first.")
-    if len(back := np.flatnonzero(np.diff(times) < 1e-12)):
-        raise InputError(f"{recording.where(back[0] + 1)}: the times must ascend. Give a jump a short time to rise in.")
-    return np.asarray(times)
+    return drive, trace
 
 
 def _common_start(records: list[Trace]) -> float:

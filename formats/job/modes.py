@@ -5,7 +5,6 @@ from dataclasses import replace
 from ...solver.damping import Damping
 from ...solver.errors import InputError
 from ...solver.model import Model
-from ...solver.newmark import check_direct_damping
 from ...solver.response import Superposition
 from ..quantities import quantity
 from ..reading import Purpose
@@ -59,6 +58,8 @@ def read_modes(file: JobFile, study: Study, purpose: Purpose) -> Study:
             raise InputError("this key is missing. Add the fraction of critical damping, such as damping = 0.02.")
     with file.at("modes", "damping"):
         if "direct" in routes and superposition and purpose == "run":
+            from ...solver.newmark import check_direct_damping
+
             check_direct_damping(superposition.damping, _has_own_damping(study.model, ("loss_factor",)))
     with file.at("modes", "direct"):
         if table.direct and routes and (None not in routes or routes - {None, "direct"}):

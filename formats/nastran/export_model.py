@@ -13,6 +13,7 @@ from ...solver.dofs import DofLayout
 from ...solver.model import Block, Model
 from ...solver.sections import BlockData
 from ..building import grouped
+from ..ids import usable_ids
 from .export_properties import PropertyWriter, is_bar
 from .mesh import SOLIDS
 from .writing import LARGEST_ID, Writer, digits
@@ -21,22 +22,19 @@ _SOLID_CARDS = {"tet": "CTETRA", "hex": "CHEXA", "wed": "CPENTA", "pyr": "CPYRAM
 _CARRIED = {"thickness", "angle", "offset", "added_mass", "mass_per_length", "orientation", "offsets", "releases"}
 
 
-def usable_ids(ids: Array, noun: str, out: Writer) -> Array:
+def _renumbered(ids: Array, noun: str, out: Writer) -> Array:
     """Nastran needs them unique, and of eight digits at most."""
-    good = np.zeros(len(ids), dtype=bool)
-    good[np.unique(ids, return_index=True)[1]] = True
-    good &= (ids > 0) & (ids <= LARGEST_ID // 2)
-    if good.all():
-        return ids
-    out.lose(f"{np.count_nonzero(~good):,} {noun} ids are repeated or out of Nastran's range, and are renumbered.")
-    return np.where(good, ids, ids[good].max(initial=0) + np.cumsum(~good))
+    found = usable_ids(ids, largest=LARGEST_ID // 2)
+    if count := np.count_nonzero(found != ids):
+        out.lose(f"{count:,} {noun} ids are repeated or out of Nastran's range, and are renumbered.")
+    return found
 
 
 class ModelWriter:
     def __init__(self, out: Writer, model: Model) -> None:
         self.out, self.model, self.dofs = out, model, DofLayout.of(model)
-        self.node_ids = usable_ids(model.node_ids, "node", out)
-        self.element_ids = usable_ids(model.element_ids, "element", out)
+        self.node_ids = _renumbered(model.node_ids, "node", out)
+        self.element_ids = _renumbered(model.element_ids, "element", out)
         self._properties, self._systems = PropertyWriter(out, model.parts), {(np.eye(3) + 0.0).tobytes(): 0}
         self._highest_id = int(self.element_ids.max())
         self.has_equations = False
