@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from .fatigue.damage import LONGEST_LIFE_S
+from .interrupts import stopping_promptly
 
 
 def console(stderr: bool = True) -> Console:
@@ -21,7 +22,7 @@ def console(stderr: bool = True) -> Console:
 def showing_progress(stages: bool = True) -> Iterator[None]:
     """A live line on a terminal, and a line for each stage elsewhere. A sweep leaves out its cases' `stages`."""
     screen, log = console(), logging.getLogger("modalife")
-    with screen.status("") as status:
+    with screen.status("") as status, stopping_promptly(status.stop):
 
         class Handler(logging.Handler):
             stage = ""

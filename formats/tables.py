@@ -198,7 +198,7 @@ def _numbers(file: Rows, rows: list[list[str]], indices: list[int], with_slopes:
 
 def as_text(cell: str) -> str:
     """A cell for a CSV file. A spreadsheet would run one that starts like a formula, but not after an apostrophe."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell) else cell
+    return f"'{cell}" if re.match(r"[\t\r]|\s*[-=+@]", cell) and not is_number(cell) else cell
 
 
 def write_table(path: Path, headings: Sequence[str], blocks: Iterable[Array]) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import elements, fatigue, formats, solver
+from ..folder import SWEEP_FILES, check_room, replacing_results
 from ..formats.job.file import JobFile
 from ..formats.reading import Reading
 from ..formats.stored_modes import code_fingerprint
@@ -47,6 +48,13 @@ def _inputs(job: Path, cases: list[dict[str, Any]]) -> tuple[dict[str, str], str
     return found, title
 
 
+def _refuse_a_strange_journal(journal: Path) -> None:
+    """Ours starts with an entry, or with as much of one as a kill has left."""
+    with suppress(OSError), journal.open("rb") as file:
+        if not b'{"key": "'.startswith(file.read(16).strip()[:9]):
+            raise InputError(f"{journal} was not written by a sweep. Move it, or choose another folder with -o.")
+
+
 def _finished(journal: Path) -> dict[str, dict[str, Any]]:
     found = {}
     for line in journal.read_text(encoding="utf-8", errors="replace").splitlines() if journal.is_file() else ():
@@ -62,8 +70,8 @@ def sweep_command(job: Path, output: Path | None, workers: int | None, scheduler
         cases = sweep_cases(file.job.sweep)
     file.reading.stop_on_problems()
     inputs, title = _inputs(job, cases)
-    if any(str((folder / name).resolve()) in inputs for name in (JOURNAL, "sweep.csv", "sweep.json", "sweep.html")):
-        raise InputError(f"{folder} holds an input that a result would replace. Choose another folder with -o.")
+    check_room(folder, inputs, SWEEP_FILES)
+    _refuse_a_strange_journal(folder / JOURNAL)
 
     common = [code_fingerprint(sys.modules["modalife"], elements, fatigue, formats, solver), sorted(inputs.values())]
     keys = [hashlib.sha256(json.dumps([*common, case]).encode()).hexdigest() for case in cases]
@@ -87,12 +95,13 @@ def sweep_command(job: Path, output: Path | None, workers: int | None, scheduler
                     print(
                         "\n" + json.dumps({"key": keys[number], "outcome": outcome}), end="", file=journal, flush=True
                     )
-        summary = sweep_summary(cases, outcomes)
-        write_case_table(folder / "sweep.csv", summary)
-        write_plots(folder / "sweep.html", summary, title)
-        (folder / "sweep.json").write_text(json.dumps(summary, indent=1, allow_nan=False) + "\n", encoding="utf-8")
     except OSError as error:
         raise AnalysisError(f"{folder}: the results could not be written: {error.strerror or error}") from None
+    summary = sweep_summary(cases, outcomes)
+    with replacing_results(folder, SWEEP_FILES) as scratch:
+        write_case_table(scratch / "sweep.csv", summary)
+        write_plots(scratch / "sweep.html", summary, title)
+        (scratch / "sweep.json").write_text(json.dumps(summary, indent=1, allow_nan=False) + "\n", encoding="utf-8")
     _show(summary, folder)
     if summary["failed"]:
         raise AnalysisError(f"{summary['failed']} of the {len(cases)} cases failed. The others are in the results.")

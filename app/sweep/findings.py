@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..formats.tables import as_text
 from ..summary import FORMAT
 from ..terminal import time_span
 
@@ -57,8 +58,7 @@ def sweep_summary(cases: list[dict[str, Any]], outcomes: dict[int, dict[str, Any
 
 def write_case_table(path: Path, summary: dict[str, Any]) -> None:
     def cell(value: Any) -> Any:
-        """A spreadsheet would run text that starts like a formula."""
-        return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+        return as_text(value) if isinstance(value, str) else value
 
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")

@@ -137,3 +137,25 @@ def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(cli, strip
         assert cli("sweep", path, "--scheduler", cluster.scheduler_address).status == 0
     assert killed_at[0] < 16
     assert lives() == pytest.approx(lives("serial"), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["sweep.csv", "sweep.json", "finished.jsonl"])
+def test_a_users_file_in_the_sweeps_folder_is_left_alone(cli, strip_job, name):
+    Path(name).write_text('{"mine": 1}')
+    outcome = cli("sweep", strip_job(append="\n[sweep.values]\nload_level = [1]\n"), "-o", ".")
+    assert (outcome.status, name in outcome.err, Path(name).read_text()) == (2, True, '{"mine": 1}')
+
+
+def test_a_sweep_that_cannot_be_written_leaves_the_earlier_one_and_names_stay_text(cli, strip_job, monkeypatch):
+    def full(*arguments):
+        raise OSError("No space left on device")
+
+    path = strip_job(append='\n[sweep.values]\ntitle = ["=1+1", "</script><mark-up>"]\n')
+    assert cli("sweep", path, "--workers", 1).status == 0
+    before = {each.name: each.read_text(encoding="utf-8") for each in Path("job-sweep").glob("sweep.*")}
+    assert "\n1,'=1+1," in before["sweep.csv"]
+    assert "<mark-up>" not in before["sweep.html"]
+    monkeypatch.setattr("modalife.commands.sweep.write_plots", full)
+    path.write_text(path.read_text().replace(', "</script><mark-up>"', ""))
+    assert "No space left" in cli("sweep", path, "--workers", 1).err
+    assert {each.name: each.read_text(encoding="utf-8") for each in Path("job-sweep").glob("sweep.*")} == before
