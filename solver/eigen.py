@@ -13,6 +13,8 @@ from .residual_vectors import residual_vectors
 from .slices import diagonal
 
 EPSILON = float(np.finfo(float).eps)
+FALSE_STIFFNESS = 30 * EPSILON
+"""Of the diagonal's energy. Rounding gives a rigid motion of hexahedra up to 3 epsilon, which must not pass as real."""
 RESIDUAL_LIMIT = 1e-5
 DENSE_LIMIT = 400
 """With no more unknowns that have mass than this, all modes are found at once."""
@@ -148,7 +150,7 @@ def factor_or_find_mechanism(pencil: Pencil, shift: float, vectors: int = 0) -> 
         stiffening = 1e-13
         factor = pencil.factor(shift, stiffening)
     motion = factor.solve(load)
-    if not abs(np.vdot(motion, load)) > (EPSILON + 10 * stiffening) * np.vdot(motion, stiffnesses * motion):
+    if not abs(np.vdot(motion, load)) > (FALSE_STIFFNESS + 10 * stiffening) * np.vdot(motion, stiffnesses * motion):
         raise MechanismError(motion[:, 0])
     if stiffening:
         raise FactorisationError("a pivot is zero, though the matrix is regular")

@@ -152,3 +152,21 @@ def test_a_mechanism_is_named(kind, fault, turn, backend, monkeypatch):
     }[fault]
     with pytest.raises(InputError, match=r"the model is a mechanism.*with nothing to resist it"):
         solve(moved(model, turn), Gravity((1, 0, 0)))
+
+
+@pytest.mark.parametrize("backend", ["", "scipy"])
+@pytest.mark.parametrize("kind", ["hex8", "hex20", "wedge6"])
+def test_round_off_never_holds_a_hinged_body(kind, backend, monkeypatch):
+    """In about one of ten such bodies, rounding leaves the rigid motion over one epsilon of stiffness."""
+    monkeypatch.setenv("MODALIFE_SOLVER", backend)
+    for size in np.random.default_rng(1).uniform(0.3, 3, (25, 3)):
+        body = brick(kind, (4, 2, 2), tuple(size))
+        with pytest.raises(InputError, match="the model is a mechanism"):
+            solve(fix(body, at(body, x=0, z=0), range(3)), Gravity((0, 0, 1)))
+
+
+def test_a_very_slender_strip_is_no_mechanism():
+    """Beam theory: the tip sinks by 3 rho g L^4 / (2 E t^2)."""
+    model = plate("quad4", 500, 1, 1, 0.002, 1e-4, CORK)
+    solution = solve(fix(model, at(model, x=0)), Gravity((0, 0, 1)))
+    assert solution.displacements[:, 2].max() == pytest.approx(1.5 * CORK.density / (CORK.young * 1e-8), rel=1e-3)
