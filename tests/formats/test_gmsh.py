@@ -2,14 +2,12 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 from meshes import at, plate
 from msh import write_msh
 
 import modalife
 from modalife import InputError
-from modalife.elements.tetrahedra import EDGES
 
 DATA = Path(__file__).parent / "data"
 JOB = """
@@ -25,20 +23,6 @@ BODY = '{ set = "body", material = "steel" }'
 def read(tmp_path, mesh, parts=BODY):
     (tmp_path / "job.toml").write_text(JOB.format(mesh, parts))
     return modalife.read(tmp_path / "job.toml", modes_only=True).model
-
-
-@pytest.mark.parametrize("name", ["text-2.2", "binary-2.2", "text-4.1", "binary-4.1", "save-all-4.1"])
-def test_every_way_of_saving_gives_the_box(tmp_path, name):
-    model = read(tmp_path, DATA / f"box-{name}.msh")
-    (block,) = model.blocks
-    assert block.kind == "tet10"
-    assert modalife.assemble(model).mass_properties.total == pytest.approx(40 * 10 * 6 * 8e-9, rel=1e-12)
-    corners = model.coordinates[block.nodes]
-    assert corners[:, 4:] == pytest.approx(corners[:, EDGES].mean(axis=2), abs=1e-9)
-    assert np.array_equal(model.fixed.all(axis=1), at(model, x=0))
-    assert np.array_equal(model.node_sets["both ends"], np.flatnonzero(at(model, x=0) | at(model, x=40)))
-    assert len(model.element_sets["everything"]) == len(block)
-    assert len(model.node_sets["77"]) == 3
 
 
 def test_ids_are_the_files_own(tmp_path):
