@@ -14,6 +14,8 @@ from .damage import LONGEST_LIFE_S
 from .moments import Array
 from .rainflow import CountedCycles
 
+__all__ = ["GrowthLaw", "grow_crack"]
+
 INCH_M, KSI_MPA = 0.0254, 6.894757293168361
 RATE_UNITS = {"m/cycle": 1.0, "mm/cycle": 1e-3, "in/cycle": INCH_M}
 INTENSITY_UNITS = {"MPa sqrt(m)": 1.0, "MPa sqrt(mm)": math.sqrt(1e-3), "ksi sqrt(in)": KSI_MPA * math.sqrt(INCH_M)}

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from .moments import Array
 
+__all__ = ["centre_crack", "edge_crack", "surface_crack", "tabulated_crack"]
+
 NEARLY_THROUGH = 0.95
 """The share of a width at which a crack has cut it. At 1, Y is infinite."""
 

@@ -15,6 +15,8 @@ from .moments import Array, SpectralMoments
 from .rainflow import residue_of
 from .synthesis import MOST_VALUES, Synthesiser, line_moments, power_below, psd_matrix
 
+__all__ = ["cross_check"]
+
 CONFIDENCE = 0.95
 CLIPPING = 0.002
 """The share of the damage that may be lost because samples miss the tops of the peaks."""
@@ -29,7 +31,7 @@ class CrossCheck:
     """Rainflow damage a second."""
     low: float
     high: float
-    """Its 95 % confidence interval."""
+    """Its 95 % confidence interval. The top allows for `CLIPPING` as well."""
     realisations: int
     duration_s: float
     """Of all of them together."""
@@ -151,4 +153,5 @@ def cross_check(
     duration_s = len(pairs) * steps / rate
     if mean == 0:  # no range passed the cut-off: at this confidence, fewer than three are expected to
         margin = -math.log(1 - CONFIDENCE) / float(curve.cycles_to_failure(curve.segments[0].start)) / duration_s
-    return CrossCheck(max(mean, 0.0), max(mean - margin, 0.0), max(mean, 0.0) + margin, len(pairs), duration_s, rate)
+    mean = max(mean, 0.0)
+    return CrossCheck(mean, max(mean - margin, 0.0), (mean + margin) * (1 + CLIPPING), len(pairs), duration_s, rate)

@@ -15,6 +15,8 @@ from scipy.special import chdtrc
 from .moments import Array
 from .rainflow import one_history
 
+__all__ = ["check_record"]
+
 BLOCKS, FEWEST_SAMPLES = 16, 64
 HARMFUL_KURTOSIS, HARMFUL_VARIATION = 3.2, 0.12
 """In a record whose RMS wanders, either adds about a fifth to the damage at a slope of 6."""

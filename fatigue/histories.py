@@ -17,6 +17,8 @@ from .mean_stress import MeanStress
 from .moments import Array, ratio
 from .rainflow import NOT_FINITE, Residue, passes
 
+__all__ = ["rainflow_damage"]
+
 
 @dataclass(frozen=True, eq=False)
 class HistoryDamage:

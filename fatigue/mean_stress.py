@@ -7,6 +7,8 @@ import numpy as np
 
 from .moments import Array
 
+__all__ = ["MeanStress"]
+
 CORRECTIONS = {"goodman": ("ultimate", 1), "gerber": ("ultimate", 2), "soderberg": ("yield", 1)}
 """The strength that each one divides the mean by, and the power that it raises that to."""
 

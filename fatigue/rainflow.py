@@ -18,6 +18,8 @@ from .curves import SNCurve
 from .mean_stress import MeanStress
 from .moments import Array
 
+__all__ = ["CountedCycles", "count_cycles"]
+
 Residue = Literal["half", "closed"]
 """What becomes of the ranges that close no cycle: half cycles, or whole ones when the history follows itself."""
 

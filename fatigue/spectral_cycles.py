@@ -8,6 +8,8 @@ from .methods import METHODS
 from .moments import SpectralMoments
 from .rainflow import CountedCycles
 
+__all__ = ["spectral_cycles"]
+
 EDGES_IN_RMS = np.linspace(0, 24, 241)
 """Of the range. An amplitude of 12 times the RMS is never reached."""
 

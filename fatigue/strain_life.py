@@ -17,6 +17,8 @@ from .hysteresis import CORRECTIONS, Notch, at_the_notch, follow_history, loop_d
 from .moments import Array
 from .rainflow import Residue, one_history, passes
 
+__all__ = ["StrainLife", "count_loops", "hysteresis_path", "strain_life_damage"]
+
 Correction = Literal["none", "morrow", "smith-watson-topper"]
 
 STEPS_ALONG_A_BRANCH = 16

@@ -4,6 +4,7 @@ import inspect
 import json
 import shutil
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 import typer
@@ -28,6 +29,26 @@ FUNCTIONS = {
     "modalife.fatigue.SpectralMoments.of_lines": "frequency_hz variance orders",
     "modalife.fatigue.SNCurve.power_law": "stress slope strength cycles",
 }
+IN_FATIGUE_MODULES = {
+    "rainflow.CountedCycles": "stress_range mean count",
+    "rainflow.count_cycles": "signal residue repeats",
+    "mean_stress.MeanStress": "correction strength residual_stress",
+    "histories.rainflow_damage": "signals duration_s curve mean_stress residue repeats",
+    "strain_life.StrainLife": "young strength b ductility c cyclic_strength cyclic_exponent",
+    "strain_life.count_loops": "signal material correction notch_factor residual_stress residue repeats",
+    "strain_life.hysteresis_path": "signal material notch_factor residual_stress",
+    "strain_life.strain_life_damage": "signals duration_s material correction notch_factor residual_stress residue",
+    "crack_growth.GrowthLaw": "coefficient exponent rate_unit intensity_unit toughness threshold walker_exponent",
+    "crack_growth.grow_crack": "cycles duration_s law shape initial_size megapascal metre final_size",
+    "crack_shapes.centre_crack": "width",
+    "crack_shapes.edge_crack": "width",
+    "crack_shapes.surface_crack": "thickness aspect width",
+    "crack_shapes.tabulated_crack": "sizes factors",
+    "spectral_cycles.spectral_cycles": "moments duration_s method slope mean",
+    "cross_check.cross_check": "frequency_hz psd curve seed measure",
+    "gaussianity.check_record": "signal",
+}
+FUNCTIONS |= {f"modalife.fatigue.{name}": arguments for name, arguments in IN_FATIGUE_MODULES.items()}
 NAMES = {
     modalife: "AnalysisError InputError ModeRequest Modes Results Study assemble assess "
     "read run solve_modes write_results",
@@ -35,14 +56,15 @@ NAMES = {
     modalife.elements: "ELEMENT_TYPES ElementType",
 }
 COMMANDS = {
-    "run": "-o --output --units --like-source --refine --strict",
+    "run": "-o --output --units --like-source --refine --strict --cross-check",
     "modes": "-n --count --units -o --json --like-source",
     "example": "-o --copy",
-    "life": "--slope --strength --cycles --sn-stress --duration --method --column --interpolation --json",
+    "life": "--slope --strength --cycles --sn-stress --duration --method --column --interpolation --json "
+    "--history --residue --mean-stress --ultimate-strength --yield-strength --oversample",
     "check": "--units --json",
     "export": "--to -o --units",
     "compare": "--tolerance --json --by-order",
-    "view": "--png",
+    "view": "--png --show",
     "sweep": "-o --workers --scheduler",
 }
 
@@ -52,12 +74,16 @@ def test_public_names(module):
     assert set(NAMES[module].split()) <= set(module.__all__)
 
 
+@pytest.mark.parametrize("name", IN_FATIGUE_MODULES)
+def test_public_names_in_the_fatigue_modules(name):
+    module, member = name.split(".")
+    assert member in resolve_name(f"modalife.fatigue.{module}").__all__
+
+
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_arguments_keep_their_names_and_order(name):
-    function, promised = modalife, FUNCTIONS[name].split()
-    for step in name.split(".")[1:]:
-        function = getattr(function, step)
-    parameters = list(inspect.signature(function).parameters.values())
+    promised = FUNCTIONS[name].split()
+    parameters = list(inspect.signature(resolve_name(name)).parameters.values())
     assert [each.name for each in parameters[: len(promised)]] == promised
     assert all(each.default is not each.empty for each in parameters[len(promised) :])
 

@@ -149,7 +149,7 @@ def history_command(path: Path, curve: SNCurve, options: HistoryOptions, as_json
         closed = count_cycles(trace.values, "closed").damage(curve, rule).sum()
         if closed > RESIDUE_MATTERS * damage:
             reading.warn(
-                f"If the history follows itself without a pause, its half cycles close, and the damage is "
+                f"If this very history is what repeats, its half cycles close, and the damage is "
                 f"{closed / damage:.3g} times this. For that, add --residue closed."
             )
 

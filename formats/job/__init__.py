@@ -45,7 +45,7 @@ def read_job(path: Path, reading: Reading, units: UnitSystem | None, purpose: Pu
             if not job.events and not study.static_cases:
                 raise InputError("the job has no load. Add an [[events]] table, or use `modalife modes` on it.")
         with file.at("materials"):
-            if job.events and not study.fatigue.regions and not job.output.probes:
+            if job.events and not (study.fatigue.regions or job.output.probes or job.cracks):
                 example = 'sn = { stress = "range", slope = 7, strength = 100, cycles = 2e6 }'
                 raise InputError(f"no element has an S-N curve. Give its material one, such as {example}.")
     reading.stop_on_problems()

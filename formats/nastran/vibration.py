@@ -192,7 +192,7 @@ def _event(
 
 
 def _with_lines(deck: Deck, study: Study, lines: Lines | None) -> Study:
-    reading, bands = deck.reading, [each.band_hz for event in study.events for each in event.spectra]
+    reading, bands = deck.reading, [each.band_hz for event in study.spectral_events for each in event.spectra]
     low, high = min(low for low, _ in bands), max(high for _, high in bands)
     if lines and (own := lines.band_hz()):
         if own[0] < 0.999 * low or own[1] > 1.001 * high:

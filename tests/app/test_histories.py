@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -26,10 +27,18 @@ from history_jobs import (
     sine,
     write_job,
 )
+from meshes import STEEL, at, beam, brick, fix, nodal_load
 from scipy.optimize import brentq
 
 import modalife
 from modalife import InputError
+from modalife.elements.cross_sections import rectangle
+from modalife.fatigue import SNCurve
+from modalife.formats.study import FatigueSettings, Region
+from modalife.solver.damping import Damping
+from modalife.solver.histories import HistoryEvent
+from modalife.solver.loads import Forces
+from modalife.solver.response import Superposition
 
 G, FIRST_HZ = 9.80665, Cantilever().frequencies_hz()[0]
 RAYLEIGH = "rayleigh = { alpha = 20.0, beta = 5e-5 }"
@@ -198,11 +207,11 @@ def test_a_base_displacement_in_uneven_steps_acts_as_its_acceleration(run):
 
 
 def test_a_coarse_record_is_warned_of_and_oversampling_mends_it(run):
-    def at(samples, **keys):
+    def sampled(samples, **keys):
         times, values = sine(1, FIRST_HZ, 20, samples)
         return run(event(BASE, "modal", residue="closed", **keys), record=(times, values))
 
-    coarse, mended, fine = at(6), at(6, oversample=16), at(96)
+    coarse, mended, fine = sampled(6), sampled(6, oversample=16), sampled(96)
     assert warned(coarse, "The peaks of load.csv")
     assert warned(coarse, "weaken that frequency by 8.")  # 1 - sinc^2(1/6) is 8.8 %
     assert not warned(mended, "oversample")
@@ -334,3 +343,20 @@ def test_the_fragments_of_the_manual_make_one_job(strip_job):
     results = modalife.run(path)
     assert np.all(results.damage_by_event[results.hot_spots[0].index] > 0)
     assert 0 < results.cracks[0].growth.life_s < 1e20
+
+
+@pytest.mark.parametrize("kind", ["hex8", "beam"])
+def test_solids_and_beams_under_a_pull(kind):
+    """1000 N on 100 mm^2, fully reversed."""
+    material = replace(STEEL, poisson=0.0)
+    if kind == "beam":
+        model = beam(rectangle(0.01, 0.01), 4, (0.1, 0, 0), material=material)
+    else:
+        model = brick(kind, (4, 1, 1), (0.1, 0.01, 0.01), material)
+    model, tip = fix(model, at(model, x=0)), at(model, x=0.1)
+    drive = Forces((nodal_load(model, tip, np.eye(6)[0] / tip.sum()),))
+    pull = HistoryEvent("pull", (drive,), np.array([[1e3, -1e3, 1e3]]), 1.0, 1e6, "pseudo-static", "closed")
+    curve = SNCurve.power_law(stress="range", slope=5, strength=100e6, cycles=2e6)
+    fatigue = FatigueSettings(regions=(Region("all", np.arange(4), curve),))
+    study = modalife.Study(model, superposition=Superposition(Damping()), events=(pull,), fatigue=fatigue)
+    assert modalife.run(study).damage == pytest.approx(1e6 / life(20), rel=1e-6)
