@@ -139,7 +139,8 @@ def _may_yield(study: Study, spot: HotSpot) -> bool:
 def _stress_warnings(results: Results) -> Iterator[str]:
     study, spot = results.study, results.hot_spots[0]
     if len(broken := results.element_id[results.damage >= STATIC_FAILURE]):
-        yield f"Static failure: in elements {listing(broken)}, the mean stress alone reaches the strength."
+        cause = "a cycle's mean or local stress" if study.history_events else "the mean stress alone"
+        yield f"Static failure: in elements {listing(broken)}, {cause} reaches the strength."
         return
     # A history's rates are those of its counted pass, which leaves out any quiet part of a pause.
     active_s = sum(each.transient.duration_s * each.transient.event.repeats for each in results._histories)

@@ -155,7 +155,7 @@ class Viewer:
     def _outline_spans(self) -> None:
         """A span's cells share their points, and no other cell does, so its outline is a boundary of the mesh."""
         borders = self.drawn.extract_feature_edges(feature_edges=False, manifold_edges=False, non_manifold_edges=False)
-        self.plotter.add_mesh(borders, name="spans", color="black", opacity=0.4, reset_camera=False)
+        self.plotter.add_mesh(borders, name="spans", color="black", line_width=2, lighting=False, reset_camera=False)
         for net in self.nets if self.shows_net else ():
             self.plotter.add_mesh(net, name="net", color="deeppink", line_width=2, lighting=False, reset_camera=False)
             self.plotter.add_points(

@@ -11,10 +11,14 @@ from .base import Array, Overrides
 from .elasticity import turned_modulus
 from .nurbs_kernels import curved_strain_matrices
 from .sampled import SampledShell
-from .shell import TRANSVERSE, ShellSection, weigh_drilling
+from .shell import IN_PLANE, ShellSection, mean_shear_stiffness
+from .shell_kernels import DRILLING, SHEAR
 from .splines import bernstein
 
-SHEAR_RELIEF = 0.1
+TIES = [DRILLING, SHEAR, SHEAR + 1]
+"""The strains that tie the three rotations to the slopes of the displacement."""
+SLENDEREST = 10.0
+RELIEF = 0.1
 """The factor on h^2 in Lyly, Stenberg and Vihinen's t^2 / (t^2 + 0.1 h^2)."""
 FALSE_STRESS = 0.03
 """The share of the bending stress from which locking deserves a warning."""
@@ -122,31 +126,35 @@ class NurbsShell(SampledShell):
             values, inverse @ slopes, axes, shape, tangents, jacobians[..., 0, 0] * jacobians[..., 1, 1]
         )
 
-    def _relieve_shear(self, strains: Array, surface: SurfacePoints, thickness: Array) -> None:
-        """Soften the part of the shear strain that is above degree p - 2 in a span, changing `strains` in place.
+    def _relieve_ties(self, strains: Array, surface: SurfacePoints, thickness: Array) -> None:
+        """Soften how shear and slip vary within a span, changing `strains` in place. Their means keep full stiffness.
 
-        That part is mostly the mismatch between the slope of the deflection and the rotation, which are splines of
-        different smoothness. At full stiffness it would lock a thin plate. True shear has so little of it that
-        frequencies still converge with order 2 p.
+        Rotations and the slopes of the displacement are splines of different smoothness, so they cannot match
+        everywhere. At full stiffness the mismatch would lock a thin plate. The part above degree p - 2 is softened as
+        by Lyly, Stenberg and Vihinen, which costs no order of convergence. The rest of the variation is softened only
+        in a span that is over ten times as wide as it is thick, so that it never acts as more slender than that.
         """
         areas = surface.area_ratios * self.gauss_weights
-        low = legendre.legvander2d(
-            self.gauss_points[:, 0], self.gauss_points[:, 1], [degree - 2 for degree in self.degrees]
-        )
+        low = legendre.legvander2d(self.gauss_points[:, 0], self.gauss_points[:, 1], [p - 2 for p in self.degrees])
         weighted = low.T * areas[:, None]
-        shear = strains[:, :, TRANSVERSE].reshape(*areas.shape, -1)
-        smooth = low @ np.linalg.solve(weighted @ low, weighted) @ shear
+        ties = strains[:, :, TIES].reshape(*areas.shape, -1)
+        smooth = low @ np.linalg.solve(weighted @ low, weighted) @ ties
+        mean = (areas / areas.sum(axis=1, keepdims=True))[:, None] @ ties
+
         width = (self.gauss_weights @ np.linalg.norm(surface.tangents, axis=3)).min(axis=1) / 2
-        share = thickness**2 / (thickness**2 + SHEAR_RELIEF * width**2)
-        relieved = smooth + np.sqrt(share)[:, None, None] * (shear - smooth)
-        strains[:, :, TRANSVERSE] = relieved.reshape(*areas.shape, 2, -1)
+        slenderness = (width / thickness)[:, None, None]
+        excess = (slenderness / SLENDEREST) ** 2
+        fading = (excess / (1 + excess)) ** (max(self.degrees) - 2)  # fast enough to keep the order 2 p
+        rough = (ties - smooth) / np.sqrt(1 + RELIEF * slenderness**2)
+        relieved = mean + (smooth - mean) / np.sqrt(1 + excess * fading) + rough
+        strains[:, :, TIES] = relieved.reshape(*areas.shape, len(TIES), -1)
 
     def stiffness(self, coordinates: Array, section: NurbsSection) -> Array:
         surface = self._surface(coordinates, section, self.gauss_points)
         strains, rigidity, areas = surface.strains(), section.rigidity(), surface.area_ratios * self.gauss_weights
-        rigidity[section.bending_ratio == 0, TRANSVERSE] = 0.0  # a membrane leaves the rotations alone
-        weigh_drilling(strains, rigidity, areas)
-        self._relieve_shear(strains, surface, section.thickness)
+        rigidity[:, DRILLING, DRILLING] = mean_shear_stiffness(rigidity[:, IN_PLANE, IN_PLANE])  # Hughes and Brezzi
+        rigidity[section.bending_ratio == 0, DRILLING:] = 0.0  # a membrane leaves the rotations alone
+        self._relieve_ties(strains, surface, section.thickness)
         forces = (rigidity[:, None] * areas[:, :, None, None]) @ strains
         size = (len(strains), -1, strains.shape[3])
         return np.asarray(strains.reshape(size).swapaxes(1, 2) @ forces.reshape(size))  # large enough for BLAS to pay

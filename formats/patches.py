@@ -31,6 +31,10 @@ class NurbsPatch:
         kind, ids = KIND_OF_DEGREES[along_u.degree, along_v.degree], first_id + np.arange(len(indices))
         return Block(kind, ids, self.nodes.ravel()[indices], np.full(len(ids), NO_PART), shape)
 
+    def label(self, block: Block) -> tuple[str, int, int]:
+        """Its entry in `Model.patches`, given its block."""
+        return self.name, int(block.ids[0]), int(block.ids[-1])
+
 
 def checked_surface(bases: tuple[SplineBasis, SplineBasis], points: Array, weights: Array, names: str) -> NurbsSurface:
     """`names` are the letters of the two directions. The caller names the patch in the error."""

@@ -19,7 +19,7 @@ class Example:
     borrowed: tuple[str, str] | None = None
     """A file that may not be shipped here: the package that carries it, and its path in there."""
 
-    def compare(self, results: Any, run_job: Callable[[str], Any]) -> Comparison | None:
+    def compare(self, results: Any, run_job: Callable[..., Any]) -> Comparison | None:
         """The results beside the published ones, if the example has a source."""
         script = Path(__file__).parent / self.folder / "published.py"
         return runpy.run_path(str(script))["compare"](results, run_job) if script.exists() else None
@@ -50,5 +50,9 @@ EXAMPLES = {
     "antenna": Example("antenna", "A bolted support on a railway bogie, in shells and tets, after Ringeval and Huang"),
     "speed-control": Example("speed_control", "Nine road spectra and a redesign, after Schwab, Caffrey and Lin"),
     "slotted-sheet": Example("slotted_sheet", "A clamped aluminium sheet with a slot, from Qi and others"),
+    "kirsch": Example("kirsch", "A plate with a hole, as NURBS patches and as finite elements"),
+    "specimen": Example("specimen", "A steel specimen with a reduced section beside three shaker tests, in shells"),
+    "specimen-iga": Example("specimen_iga", "The same specimen as NURBS patches, with no mesh"),
+    "shock": Example("shock", "A sensor arm under a PSD, a road record and shocks: rainflow, strain-life and a crack"),
     "strip": Example("strip", "A cantilever strip on a shaker: a small, complete job to start from"),
 }

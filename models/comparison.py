@@ -41,7 +41,7 @@ class Figure:
 class Comparison:
     """An example's folder has a `published.py`, whose `compare(results, run_job)` returns this.
 
-    `results` are those of job.toml. `run_job(name)` gives the results of another job in the folder.
+    `results` are those of job.toml. `run_job(name, overrides=None)` gives the results of any job in the folder.
     """
 
     source: str

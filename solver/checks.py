@@ -6,7 +6,7 @@ import numpy as np
 
 from ..elements.base import Array
 from ..elements.beam import is_adrift
-from .control_points import part_names
+from .control_points import patches_of_spans
 from .dofs import DofLayout
 from .errors import InputError, listing, place, raise_all
 from .model import DOF_NAMES, NO_PART, Block, Model
@@ -100,7 +100,7 @@ def _shape_problems(model: Model, block: Block) -> list[str]:
             first = block.take(np.flatnonzero(bad)[:1])
             near = place(block.type.centres(model.coordinates[first.nodes], first.overrides)[0])
             if block.is_sampled:
-                cure = f"Correct the control points of {part_names(model, first.nodes)}."
+                cure = f"Correct the control points of {patches_of_spans(model, block.ids[bad])}."
             problems.append(f"{block.kind} elements {listing(block.ids[bad])} are {fault}, the first at {near}. {cure}")
     return problems
 

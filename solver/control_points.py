@@ -9,10 +9,20 @@ from .model import Block, Model
 from .sections import section_field
 
 
-def part_names(model: Model, nodes: Array) -> str:
-    """Of the patches that have any of the nodes."""
-    found = [block.parts[np.isin(block.nodes, nodes).any(axis=1)] for _, block, _ in model.sampled_blocks()]
-    return listing([repr(model.parts[k].name) for k in np.unique(np.concatenate(found)) if k >= 0]) or "a patch"
+def patches_of_spans(model: Model, ids: Array) -> str:
+    return listing([name for name, first, last in model.patches if np.any((ids >= first) & (ids <= last))]) or "a patch"
+
+
+def patches_at(model: Model, nodes: Array) -> str:
+    """The names of those that have any of the nodes."""
+    ids = [block.ids[np.isin(block.nodes, nodes).any(axis=1)] for _, block, _ in model.sampled_blocks()]
+    return patches_of_spans(model, np.concatenate(ids))
+
+
+def _others(nodes: Array, known: Array, wanted: Array) -> Array:
+    """The `wanted` of (E, n) nodes that are not `known` anywhere in their span, which may use one node twice."""
+    keys = nodes + np.arange(len(nodes))[:, None] * (nodes.max(initial=0) + 1)
+    return np.asarray(nodes[wanted][~np.isin(keys[wanted], keys[known])])
 
 
 def off_surface(model: Model, nodes: Array) -> Array:
@@ -23,7 +33,7 @@ def off_surface(model: Model, nodes: Array) -> Array:
         is_off[:, element.corner_nodes] = ~(edges & np.roll(edges, 1, axis=1))
         for edge, own in enumerate(element.edge_nodes):  # a pole
             is_off[np.ix_(edges[:, edge] & (np.ptp(block.nodes[:, own], axis=1) == 0), own)] = False
-        found.append(block.nodes[is_off])
+        found.append(_others(block.nodes, ~is_off, np.isin(block.nodes, nodes)))
     return np.asarray(nodes[np.isin(nodes, np.concatenate(found))])
 
 
@@ -32,7 +42,7 @@ def refuse_off_surface(model: Model, nodes: Array, what: str) -> None:
     if len(off := off_surface(model, nodes)):
         raise InputError(
             f"{what} cannot use nodes {listing(model.node_ids[off])}: they are control points of "
-            f"{part_names(model, off)}, and not points of its surface. Use a corner, or one of the patch's `nodes`."
+            f"{patches_at(model, off)}, and not points of its surface. Use a corner, or one of the patch's `nodes`."
         )
 
 
@@ -57,7 +67,7 @@ def ragged(model: Model, nodes: Array) -> Array:
         for edge, own in enumerate(element.edge_nodes):
             covered[:, own] |= rows[:, [edge]]
         covered[:, element.corner_nodes] |= edges & np.roll(edges, 1, axis=1)
-        found.append(block.nodes[chosen[block.nodes] & ~covered])
+        found.append(_others(block.nodes, covered, chosen[block.nodes]))
     return np.unique(np.concatenate(found))
 
 
@@ -106,7 +116,7 @@ def node_shares(model: Model, nodes: Array) -> Array:
             np.add.at(total, part.nodes, np.einsum("eq,eqn->en", lengths, values))
     if not total[nodes].all():
         raise InputError(
-            f"the nodes mix areas, edges or points of {part_names(model, nodes)}, so nothing can be spread evenly "
+            f"the nodes mix areas, edges or points of {patches_at(model, nodes)}, so nothing can be spread evenly "
             "over them. Take one kind at a time."
         )
     return np.asarray(total[nodes] / total[nodes].sum())
@@ -120,7 +130,7 @@ def patch_warnings(model: Model) -> list[str]:
         bends = section_field(model, block, "bending_ratio") > 0
         risk = element.locking_risk(model.coordinates[block.nodes], block.overrides, thickness) * bends
         if (risk > 1).any():
-            names = listing([repr(model.parts[index].name) for index in np.unique(block.parts[risk > 1])])
+            names = patches_of_spans(model, block.ids[risk > 1])
             warnings.append(
                 f"The spans of {names} are long for a shell so thin and curved, and may lock: too stiff in bending, "
                 "with stress that is not there. Raise the degree or split the spans, and compare."

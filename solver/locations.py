@@ -83,7 +83,9 @@ class GridPoints(ElementPoints):
 
     def position(self, point: int) -> Array:
         rows, place = self.rows[[point // len(self.names)]], self.natural[[point % len(self.names)], :2]
-        return np.asarray(self.element.positions(self.data(rows)[0], self.data.block.take(rows).overrides, place)[0, 0])
+        coordinates = self.data(rows)[0]
+        found = self.element.positions(coordinates, self.data.block.take(rows).overrides, place)[0, 0]
+        return np.where(np.abs(found) > 1e-12 * np.abs(coordinates).max(), found, 0.0)  # round-off would be printed
 
     def cell_memberships(self, first_cells: Array) -> tuple[Array, Array]:
         """Pairs of a drawn cell and a point at one of its corners, given each element's first cell."""

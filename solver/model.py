@@ -88,6 +88,8 @@ class Model:
     connections: tuple["Connection", ...] = ()
     node_axes: Array | None = None
     """(N, 3, 3): each node's own axes, in rows, where some are not the global ones."""
+    patches: tuple[tuple[str, int, int], ...] = ()
+    """For messages: the name of each NURBS patch, and the ids of its first and last span."""
 
     @cached_property
     def block_starts(self) -> Array:

@@ -9,7 +9,7 @@ from ..elements.base import Array, congruence
 from ..elements.facet import facet_axes
 from ..elements.quadrature import cube_rule
 from .connections import Rows, best_rigid_fit, follow
-from .control_points import part_names, refuse_off_surface
+from .control_points import patches_of_spans, refuse_off_surface
 from .dofs import DofLayout, block_rows
 from .errors import InputError, listing, place
 from .model import Model
@@ -48,8 +48,9 @@ class Tie:
         nodes = np.unique(self.tied_nodes)
         refuse_off_surface(model, nodes, f"tie '{self.name}'")
         if len(spans := self.surface.elements[model.element_is_sampled()[self.surface.elements]]):
+            names = patches_of_spans(model, model.element_ids[spans])
             raise InputError(
-                f"tie '{self.name}' has its surface on {part_names(model, model.nodes_of(spans))}, and nothing can be "
+                f"tie '{self.name}' has its surface on {names}, and nothing can be "
                 "tied to a NURBS patch. Join patches along conforming edges, or link to one of the patch's `nodes`."
             )
         half_thickness, corners = _shell_reach(model), corner_nodes(model, self.surface)

@@ -68,7 +68,8 @@ def _vibration(results: Results, summary: dict[str, Any]) -> Verdict:
     sentences.append(f"Method: {method_in_words(summary)}; stress measure: {summary['conventions']['stress']}.")
     figures = [("Shortest life", life(life_s)), ("Required life", life(required)), *figures]
     if worst and worst["static_failure"]:
-        return Verdict("fails", "Fails under its mean stress alone", sentences, figures)
+        headline = "Fails statically" if results.study.history_events else "Fails under its mean stress alone"
+        return Verdict("fails", headline, sentences, figures)
     if life_s < required:
         return Verdict("fails", f"Expected to fail within the required {life(required)}", sentences, figures)
     if crack_life_s < required:

@@ -15,7 +15,7 @@ from itertools import groupby
 from pathlib import Path
 
 FOLDER = Path(__file__).resolve().parent
-SCRIPTS = sorted(FOLDER.glob("[0-9]*.py"))
+SCRIPTS = sorted(FOLDER.glob("[0-9]*.py"), key=lambda script: int(script.stem.partition("_")[0]))
 
 INDEX = """\
 # Lessons
@@ -28,7 +28,7 @@ lesson is a short script that checks its claims against a closed form, draws one
 {rows}
 
 The scripts write their meshes, jobs and plots into the current folder, so run them from an empty one. They need
-matplotlib, and the last needs gmsh. From the root of the checkout:
+matplotlib, and lesson 8 needs gmsh. From the root of the checkout:
 
 ```sh
 pip install -e ".[mesh]" matplotlib

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 # Okabe and Ito's colours, which survive colour blindness. Each goes with a dash pattern of its own.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000")
-DASHES = ("-", "--", "-.", ":")
-GMSH_TYPES = {2: (1, 1), 8: (5, 3)}  # by nodes per cell: Gmsh's type of element, and its dimension
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7")
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+GMSH_TYPES = {2: (1, 1), 4: (3, 2), 8: (5, 3)}  # by nodes per cell: Gmsh's type of element, and its dimension
 
 
 def write_mesh(path: str, points: ArrayLike, cells: ArrayLike) -> None:
-    """A Gmsh 2.2 file of lines or bricks, all in the set "body". `cells` count points from 0, and ids start at 1."""
+    """A Gmsh 2.2 file of lines, quads or bricks, in the set "body". `cells` count points from 0, and ids from 1."""
     cells = np.asarray(cells) + 1
     code, dimension = GMSH_TYPES[cells.shape[1]]
     sections = {

@@ -57,11 +57,13 @@ def read_mesh(deck: Deck, units: UnitSystem, may_lack_parts: bool) -> Mesh | Non
             *read_springs(geometry, parts),
         )
     )
+    patches = []
     if deck.take(PATCH_KEYWORDS):
         from .patches import read_patches
 
         last_id = max((int(block.ids.max()) for block in blocks), default=0)
-        blocks += merged_blocks(read_patches(geometry, parts, PATCH_KEYWORDS, last_id))
+        patches = read_patches(geometry, parts, PATCH_KEYWORDS, last_id)
+        blocks += merged_blocks(block for _, block in patches)
     if deck.reading.problems:
         return None
     part_ids = np.concatenate([np.zeros(0, dtype=np.int64), *(block.overrides[PART_ID] for block in blocks)])
@@ -71,6 +73,7 @@ def read_mesh(deck: Deck, units: UnitSystem, may_lack_parts: bool) -> Mesh | Non
     )
     deck.take("CONTROL_SHELL")
     model = Model(units, geometry.ids, geometry.coordinates, blocks, tuple(parts.built), geometry.fixed)
+    model = replace(model, patches=tuple(patch.label(block) for patch, block in patches))
     is_consistent = deck.control("CONTROL_IMPLICIT_CONSISTENT_MASS").choice(1, "IFLAG", (0, 1))
     if model.has_control_points and not is_consistent and not deck.reading.like_source:
         is_consistent = 1

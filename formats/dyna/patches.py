@@ -39,7 +39,7 @@ def _patch(record: Record, first: Card, second: Card, geometry: Geometry) -> Nur
     if record.keyword.has("TRIMMED") or second.real(7):
         raise InputError(TRIMMED)
     if first.real(7) or first.real(8):
-        raise InputError("periodic knots (PERIR, PERIS) are not supported. Write it with open knot vectors.")
+        raise InputError("fields 7 and 8 must be blank: periodic patches are not supported. Use open knot vectors.")
     if not all(degree in NURBS_DEGREES for degree in degrees) or min(counts) < 1:
         raise InputError(
             f"PR and PS must be from {NURBS_DEGREES[0]} to {NURBS_DEGREES[-1]}, and NPR and NPS above them. Change its "
@@ -73,7 +73,7 @@ def _part_index(parts: Parts, first: Card, form: int) -> int | None:
     return parts.index(part, partial(cards.build, parts, cards.thickness), "patch")
 
 
-def read_patches(geometry: Geometry, parts: Parts, keywords: str, last_id: int) -> list[Block]:
+def read_patches(geometry: Geometry, parts: Parts, keywords: str, last_id: int) -> list[tuple[NurbsPatch, Block]]:
     """A patch's spans have the ids from IDFNE on, or else those after the highest so far."""
     patches: dict[str, NurbsPatch] = {}
     blocks, reading = [], parts.reading
@@ -89,15 +89,15 @@ def read_patches(geometry: Geometry, parts: Parts, keywords: str, last_id: int) 
                 except InputError as error:
                     raise first.error(f"patch {first.integer(1)}: {error}") from None
                 if (part := _part_index(parts, first, form)) is not None:
-                    blocks.append((patch.block(max(second.integer(8), 0)), part, first.integer(2)))
+                    blocks.append((patch.block(max(second.integer(8), 0)), part, first.integer(2), patch))
     if not reading.problems:
         check_joins(list(patches.values()), reading, str(parts.deck.path))
     reading.conventions["dyna_patches"] = f"{THEORY}; INT, NISR, NISS and IMASS are not used"
 
-    found, last_id = [], max([last_id, *(int(block.ids[-1]) for block, _, _ in blocks if block.ids[0])])
-    for block, part, part_id in blocks:
+    found, last_id = [], max([last_id, *(int(block.ids[-1]) for block, *_ in blocks if block.ids[0])])
+    for block, part, part_id, patch in blocks:
         if not block.ids[0]:
             block, last_id = replace(block, ids=last_id + 1 + block.ids), last_id + len(block)
         rows = np.column_stack([block.ids, np.full(len(block), part_id)])
-        found.append(block_of(block.kind, rows, block.nodes, part, block.overrides))
+        found.append((patch, block_of(block.kind, rows, block.nodes, part, block.overrides)))
     return found

@@ -134,7 +134,8 @@ def with_patches(file: JobFile, model: Model) -> Model:
     for patch in patches:
         blocks.append(patch.block(last_id + 1))
         last_id += len(blocks[-1])
-    grown = replace(model, blocks=model.blocks + merged_blocks(blocks))
+    named = tuple(patch.label(block) for patch, block in zip(patches, blocks, strict=True))
+    grown = replace(model, blocks=model.blocks + merged_blocks(blocks), patches=model.patches + named)
     node_sets, element_sets, connections = dict(model.node_sets), dict(model.element_sets), list(model.connections)
     for table, patch, block in zip(tables, patches, blocks, strict=True):
         element_sets[table.name] = np.flatnonzero(

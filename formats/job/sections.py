@@ -98,7 +98,9 @@ def shells(
     if block.is_sampled:
         _refuse_other_keys(table, ("orientation",), (), "a patch")
         if faults := block.type.unsupported(shell.section()):
-            raise InputError(f"the patch '{table.set}' cannot have {' or '.join(faults)}. Remove that, or use a mesh.")
+            raise InputError(
+                f"the patches of '{table.set}' cannot have {' or '.join(faults)}. Remove that, or use a mesh."
+            )
     elif table.orientation is not None:
         overrides["angle"] = _material_angles(model, block, table.orientation)
     elif _is_directional(shell) and not _is_directional(old):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ...elements.base import Array
-from ...solver.control_points import off_surface, part_names, ragged, refuse_off_surface
+from ...solver.control_points import off_surface, patches_at, ragged, refuse_off_surface
 from ...solver.errors import InputError, place, suggestion
 from ...solver.model import Model
 from ..ids import IdIndex
@@ -53,7 +53,7 @@ def nodes_in_box(model: Model, box: list[list[Quantity]]) -> Array:
     nodes = np.flatnonzero(inside.all(axis=1))
     if len(stray := ragged(model, nodes)):
         raise InputError(
-            f"the box takes only some of the control points of an edge or an area of {part_names(model, stray)}, and "
+            f"the box takes only some of the control points of an edge or an area of {patches_at(model, stray)}, and "
             "those stand for no definite place. Take whole edges or patches, or cut the patch there with a knot that "
             "is repeated as often as its degree."
         )

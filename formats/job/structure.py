@@ -8,7 +8,6 @@ import numpy as np
 from ...elements import NURBS_KINDS
 from ...elements.base import Array
 from ...solver.errors import InputError, listing
-from ...solver.materials import ShellMaterial
 from ...solver.model import NO_PART, Block, Model, Part
 from ...solver.topology import incidence
 from ..building import grouped, merged_blocks
@@ -20,17 +19,13 @@ from .schema_structure import PartTable
 from .sections import BRICKS, PART_KEYS, Materials, lines, shells, solids
 from .sets import element_set, select_nodes
 
-__all__ = ["assign_parts", "check_coverage", "directions", "material_of"]
+__all__ = ["assign_parts", "check_coverage", "directions"]
 
 DIMENSIONS = DIMENSION_OF_KIND | {"beam2": 1, "rod2": 1, "hex8i": 3, "hex20r": 3} | dict.fromkeys(NURBS_KINDS, 2)
 NOUNS = {1: "line", 2: "shell", 3: "solid"}
 BUILDERS = {1: lines, 2: shells, 3: solids}
 ORIGIN = "origin"
 """While blocks are split and merged, this override holds each element's index in the mesh."""
-
-
-def material_of(part: Part) -> ShellMaterial | None:
-    return part.material()
 
 
 def dimensions_of(model: Model) -> Array:

@@ -21,8 +21,8 @@ from modalife.elements import ELEMENT_TYPES
 from modalife.elements.cross_sections import CrossSection
 from modalife.fatigue import SNCurve
 from modalife.formats.study import FatigueSettings, Region
-from modalife.report.series import MOST_POINTS, thinned
 from modalife.report.page import report_parts
+from modalife.report.series import MOST_POINTS, thinned
 from modalife.report.surface import coarsened, outer_surface
 from modalife.results import Results, States, StaticResult
 from modalife.solver.damping import Damping

@@ -6,20 +6,24 @@ from itertools import combinations
 import numpy as np
 import pytest
 from meshes import STEEL, at, brick, fix, model_of, moved, plate, unit_cube, unit_square
+from patches import patch_model, quadrilateral, rectangle, refined
 from scipy.sparse.linalg import spsolve
 from scipy.spatial.transform import Rotation
 
 from modalife import ModeRequest, assemble, solve_modes
-from modalife.elements import ELEMENT_TYPES
+from modalife.elements import ELEMENT_TYPES, NURBS_KINDS
 from modalife.solver.assembly import assemble_matrices
 from modalife.solver.dofs import DofLayout
+from modalife.solver.drawing import Drawing
 from modalife.solver.properties import ShellProperty, SolidProperty
 from modalife.solver.sections import BlockData
 
 SHELLS = [name for name, element in ELEMENT_TYPES.items() if element.family == "shell"]
 SOLIDS = [name for name, element in ELEMENT_TYPES.items() if element.family == "solid"]
 CASES = [(kind, factor) for kind in SHELLS for factor in (5 / 6, None)] + [(kind, None) for kind in SOLIDS]
-every_element = pytest.mark.parametrize(("kind", "shear_factor"), CASES)
+SPANS = ["nurbs2x2", "nurbs3x3", "nurbs4x4", "nurbs5x5", "nurbs2x4"]
+every_mesh_element = pytest.mark.parametrize(("kind", "shear_factor"), CASES)
+every_element = pytest.mark.parametrize(("kind", "shear_factor"), CASES + [(kind, 5 / 6) for kind in SPANS])
 
 TURN = Rotation.from_rotvec([0.3, -1.1, 0.7]).as_matrix()
 THICKNESS = 0.1
@@ -27,8 +31,27 @@ ORDER = {kind: 2 if kind in SHELLS or ELEMENT_TYPES[kind].is_linear else 4 for k
 """Of the error in frequency: twice the degree of the displacement field, and 2 for a shell's linear mass."""
 
 
+def joined_patches(kind, warp):
+    """Four NURBS patches that meet off the middle of the unit square. Those of low degree have several spans."""
+    degrees, (points, cells) = NURBS_KINDS[kind], unit_square("quad4", 2, 2)
+    points = np.column_stack([points, np.zeros(9)])
+    points[4] += (0.11, -0.07, 0)
+    surfaces = [refined(quadrilateral(points[cell]), degrees, [1 + (p < 4) for p in degrees]) for cell in cells]
+    model = patch_model(surfaces, ShellProperty(STEEL, THICKNESS))
+    boundary = (abs(model.coordinates[:, :2] - 0.5) > 0.5 - 1e-9).any(axis=1)
+    if warp:  # curved both ways, and rational
+        random, (block,) = np.random.default_rng(1), model.blocks
+        weights = random.uniform(0.8, 1.2, len(model.node_ids))[block.nodes]
+        lift = np.outer(warp * random.uniform(-1, 1, len(model.node_ids)), [0, 0, 1])
+        block = replace(block, overrides={**block.overrides, "weights": weights})
+        model = replace(model, coordinates=model.coordinates + lift, blocks=(block,))
+    return model, boundary
+
+
 def patch(kind, shear_factor, warp=0.0):
     """A unit square or cube of distorted elements, and which of its nodes are on the boundary."""
+    if kind in SPANS:
+        return joined_patches(kind, warp)
     points, cells = unit_square(kind, 3, 3) if kind in SHELLS else unit_cube(kind, 2, 2, 2)
     boundary = ((points == 0) | (points == 1)).any(axis=1)
     random = np.random.default_rng(1)
@@ -63,7 +86,9 @@ def stresses_with_boundary_held(model, boundary, field):
     exact, inner = field[dofs.node, dofs.component], ~boundary[dofs.node]
     found = np.where(inner, 0.0, exact)
     found[inner] = spsolve(stiffness[inner][:, inner].tocsc(), -(stiffness @ found)[inner])
-    assert found == pytest.approx(exact, abs=1e-10 * abs(exact).max())
+    # The coefficients of a spline of degree 5 carry more round-off: its Gram matrix has a condition of 462^2.
+    round_off = 1e-9 if model.blocks[0].kind == "nurbs5x5" else 1e-10
+    assert found == pytest.approx(exact, abs=round_off * abs(exact).max())
     tensors = []
     for block in model.blocks:
         rows, element = np.arange(len(block)), block.type
@@ -74,8 +99,8 @@ def stresses_with_boundary_held(model, boundary, field):
         for column, name in enumerate(element.stress_components):
             i, j = map("xyz".index, name)
             local[:, :, i, j] = local[:, :, j, i] = values[:, :, column]
-        axes = element.axes(*arguments)
-        tensors.append(np.einsum("eai,epab,ebj->epij", axes, local, axes))
+        axes = element.axes_at(*arguments, np.array(list(element.stress_points.values())))
+        tensors.append(np.einsum("epai,epab,epbj->epij", axes, local, axes))
     return np.concatenate(tensors)
 
 
@@ -92,19 +117,22 @@ def plane_stress(strain):
 
 def check_shell_patch(model, boundary):
     gradient, curvature = np.array([[1.0, 2.0], [-0.5, 3.0]]) * 1e-3, np.array([[2.0, 1.5], [1.5, -1.0]]) * 1e-2
-    xy = model.coordinates[:, :2]
+    drawing = Drawing.of(model)
+    xy = drawing.on_structure(model.coordinates)[0][:, :2]
     slope, spin = xy @ curvature, np.full(len(xy), (gradient[1, 0] - gradient[0, 1]) / 2)
     field = np.column_stack([xy @ gradient.T, (slope * xy).sum(axis=1) / 2, slope[:, 1], -slope[:, 0], spin])
+    if model.has_control_points:  # their values are the coefficients that give the field on the surface
+        field = np.linalg.lstsq(drawing.sampling.toarray(), field)[0]
     found = stresses_with_boundary_held(model, boundary, field)
     for side, z in enumerate((THICKNESS / 2, -THICKNESS / 2)):
         expected = plane_stress((gradient + gradient.T) / 2 - z * curvature)
-        assert abs(found[:, side] - expected).max() < 1e-9 * abs(expected).max()
+        assert abs(found[:, side::2] - expected).max() < 1e-9 * abs(expected).max()
 
 
 @every_element
 def test_patch(kind, shear_factor):
     model, boundary = patch(kind, shear_factor)
-    if kind in SHELLS:
+    if kind not in SOLIDS:
         check_shell_patch(model, boundary)
         return
     gradient = np.random.default_rng(2).normal(size=(3, 3)) * 1e-3
@@ -140,7 +168,7 @@ def test_exactly_six_rigid_modes(kind, shear_factor, warp, alone):
 def test_total_mass(kind, shear_factor, mass_matrix):
     model = replace(moved(patch(kind, shear_factor)[0], TURN, 5.0), mass_matrix=mass_matrix)
     structure = assemble(model)
-    expected = STEEL.density * (THICKNESS if kind in SHELLS else 1.0)
+    expected = STEEL.density * (1.0 if kind in SOLIDS else THICKNESS)
     assert structure.mass_properties.rigid[:3, :3] == pytest.approx(expected * np.eye(3), abs=1e-12 * expected)
     assert structure.mass.diagonal().min() >= 0
 
@@ -148,7 +176,7 @@ def test_total_mass(kind, shear_factor, mass_matrix):
 @every_element
 def test_centre_of_gravity_and_moments_of_inertia(kind, shear_factor):
     properties = assemble(patch(kind, shear_factor)[0]).mass_properties
-    if kind in SHELLS:
+    if kind not in SOLIDS:
         tilt = THICKNESS**2 / 12 if shear_factor else 0.0
         centre, squared_radii = [0.5, 0.5, 0], [1 / 3 + tilt, 1 / 3 + tilt, 2 / 3]
     else:
@@ -179,7 +207,7 @@ def other_numberings(kind):
     return [np.array([np.flatnonzero(np.isclose(nodes, node).all(axis=1))[0] for node in turned])]
 
 
-@every_element
+@every_mesh_element
 def test_node_numbering_does_not_matter(kind, shear_factor):
     model = patch(kind, shear_factor, warp=0.06 * (kind in SHELLS))[0]
     for order in other_numberings(kind):
@@ -191,9 +219,16 @@ def test_node_numbering_does_not_matter(kind, shear_factor):
 
 
 def frequency_error(kind, shear_factor, n):
-    if kind in SHELLS:  # a simply supported square plate: Navier's solution, with Mindlin's shear and rotary inertia
+    if (
+        kind not in SOLIDS
+    ):  # a simply supported square plate: Navier's solution, with Mindlin's shear and rotary inertia
         thickness = 0.05
-        model = fix(plate(kind, n, n, 1, 1, thickness, shear_factor=shear_factor), slice(None), [0, 1, 5])
+        if kind in SPANS:
+            thickness = 0.2  # the order is that of spans no longer than the plate is thick
+            model = patch_model([refined(rectangle(1, 1), NURBS_KINDS[kind], n)], ShellProperty(STEEL, thickness))
+        else:
+            model = plate(kind, n, n, 1, 1, thickness, shear_factor=shear_factor)
+        model = fix(model, slice(None), [0, 1, 5])
         model = fix(fix(model, at(model, x=0) | at(model, x=1), [2, 3]), at(model, y=0) | at(model, y=1), [2, 4])
         k2, areal = 2 * np.pi**2, STEEL.density * thickness
         bending = STEEL.young * thickness**3 / (12 * (1 - STEEL.poisson**2))
@@ -210,7 +245,14 @@ def frequency_error(kind, shear_factor, n):
     return abs(2 * np.pi * solve_modes(assemble(model), ModeRequest(1)).frequency_hz[0] / np.sqrt(exact) - 1)
 
 
-@every_element
+@every_mesh_element
 def test_order_of_convergence(kind, shear_factor):
     coarse, fine = (frequency_error(kind, shear_factor, n) for n in ((32, 64) if shear_factor else (8, 16)))
     assert np.log2(coarse / fine) == pytest.approx(ORDER[kind], abs=0.3)
+
+
+@pytest.mark.parametrize(("degree", "counts"), [(2, (12, 16)), (3, (12, 16)), (4, (10, 13)), (5, (8, 10))])
+def test_order_of_convergence_of_spans(degree, counts):
+    """Twice the degree (Strang and Fix, theorem 6.1). Finer nets of degree 5 would measure round-off."""
+    coarse, fine = (frequency_error(f"nurbs{degree}x{degree}", 5 / 6, n) for n in counts)
+    assert np.log(coarse / fine) / np.log(counts[1] / counts[0]) == pytest.approx(2 * degree, rel=0.05)
