@@ -11,6 +11,7 @@ from .lanczos import block_lanczos
 from .rayleigh import measure, rayleigh_ritz
 from .residual_vectors import residual_vectors
 from .slices import diagonal
+from .sturm import count_below
 
 EPSILON = float(np.finfo(float).eps)
 FALSE_STIFFNESS = 30 * EPSILON
@@ -63,7 +64,7 @@ class _Search:
 
     def count_below(self, bound: float) -> int:
         self.kept_factor = None  # two factors at once would double the peak memory
-        return self.pencil.count_below(bound)
+        return count_below(self.pencil, bound)
 
     def _keep(self, values: Array, vectors: Array, residuals: Array) -> None:
         self.values, self.vectors, self.residuals = values, vectors, residuals
@@ -169,7 +170,7 @@ def lowest_eigenpairs(pencil: Pencil, scale: float, count: int | None, limit: fl
     sturm = None
     if limit is not None:
         try:
-            below = pencil.count_below(limit)
+            below = count_below(pencil, limit)
         except FactorisationError:
             factor_or_find_mechanism(pencil, limit)
             raise

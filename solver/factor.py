@@ -30,8 +30,11 @@ class Factor:
 
 
 class Backend(Protocol):
-    def __call__(self, lower: sparse.csc_array, vectors: int = 0, /) -> Factor:
-        """Factorise a symmetric matrix, given its lower triangle. There must be room for so many `vectors` too."""
+    def __call__(self, lower: sparse.csc_array, vectors: int = 0, single: bool = False, /) -> Factor:
+        """Factorise a symmetric matrix, given its lower triangle. There must be room for so many `vectors` too.
+
+        With `single`, the factor may be in single precision.
+        """
 
 
 class Rslab:
@@ -41,21 +44,22 @@ class Rslab:
         self._analysis: Any = None
         self._room = 0
 
-    def __call__(self, lower: sparse.csc_array, vectors: int = 0) -> Factor:
+    def __call__(self, lower: sparse.csc_array, vectors: int = 0, single: bool = False) -> Factor:
         import rslab
 
         lower.sum_duplicates()
         size = lower.shape[0]
         try:
             if self._analysis is None:
-                self._analysis = rslab.analyze(lower, path="ldlt", threads=thread_count())
+                tiles = {"cmod_tiles": 2 * thread_count(), "cmod_tile_max": 512}  # wide ones multiply faster
+                self._analysis = rslab.analyze(lower, path="ldlt", threads=thread_count(), **tiles)
             self._room = max(self._room, available_memory())  # what an earlier factor freed may still look taken
             needed = self._analysis.memory_plan(str(lower.dtype), nrhs=8)["peak_bytes"] + 8 * size * vectors
             check_memory(needed, self._room, f"solving for {size:,} unknowns")
-            stop = rslab.Interrupt()
+            stop, options = rslab.Interrupt(), {"factor_dtype": "float32"} if single else {}
             with ThreadPoolExecutor(1) as pool:  # so that this thread can hear Ctrl-C
                 try:
-                    factor = pool.submit(self._analysis.factor, lower.data, interrupt=stop).result()
+                    factor = pool.submit(self._analysis.factor, lower.data, interrupt=stop, **options).result()
                 except KeyboardInterrupt:
                     stop.cancel()
                     raise
@@ -67,7 +71,7 @@ class Rslab:
 class SuperLU:
     """With pivots on the diagonal only, L U is L D L^T, and D is the diagonal of U."""
 
-    def __call__(self, lower: sparse.csc_array, vectors: int = 0) -> Factor:
+    def __call__(self, lower: sparse.csc_array, vectors: int = 0, single: bool = False) -> Factor:
         from scipy.sparse.linalg import splu
 
         size = lower.shape[0]  # the factor's own size is not known beforehand, but it holds the matrix twice at least
@@ -102,12 +106,8 @@ class Pencil:
         self.diagonal = diagonal(stiffness)
         self._factorise = BACKENDS[backend]()
 
-    def factor(self, shift: complex, stiffening: float = 0.0, vectors: int = 0) -> Factor:
+    def factor(self, shift: complex, stiffening: float = 0.0, vectors: int = 0, single: bool = False) -> Factor:
         """Of K + shift M, its diagonal raised by the fraction `stiffening`, leaving room for so many `vectors`."""
         lower = lower_triangle_of_sum(self.stiffness, self.mass, shift)
         lower.data[lower.indptr[:-1]] *= 1 + stiffening  # the diagonal comes first in each column
-        return self._factorise(lower, vectors)
-
-    def count_below(self, eigenvalue: float) -> int:
-        """The Sturm count: how many eigenvalues of K x = lambda M x lie below this one."""
-        return self.factor(-eigenvalue).negative_pivots()
+        return self._factorise(lower, vectors, single)

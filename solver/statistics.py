@@ -84,16 +84,20 @@ class StressStatistics:
         sines = []
         for group in [[event] for event in events] if measure.follows_the_load else [list(events)]:
             rows = self.rows(sample, group[0])
-            terms = rows @ sample.stress
+            if static is not None:
+                means[:, group] = measure.mean(static, rows)[:, None]
             if measure.is_quadratic:
-                integrals[:, group] = quadratic_forms(terms, self.packed[group[0]]).reshape(len(sample), len(group), -1)
+                forms = quadratic_forms(rows, sample.stress, self.packed[group[0]])
+                integrals[:, group] = forms.reshape(len(sample), len(group), -1)
+                if not any(self.tones[event].size for event in group):
+                    sines += [np.zeros((len(sample), *self.tones[event].shape[:2])) for event in group]
+                    continue
+            terms = rows @ sample.stress
             for event in group:
                 if not measure.is_quadratic:
                     psd = measure.mean_square(responding(terms, self._amplitudes[event])).sum(axis=2)
                     integrals[:, event] = psd @ self.weights[event]
                 sines.append(measure.amplitude(responding(terms, self.tones[event])))
-            if static is not None:
-                means[:, group] = measure.mean(static, rows)[:, None]
         return Statistics(integrals, tuple(sines), means)
 
     def terms(self, sample: Sample, event: int) -> Array:

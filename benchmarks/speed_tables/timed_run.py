@@ -37,7 +37,8 @@ class Clocked:
         return getattr(self.real, name)
 
     def factor(self, *arguments: Any, **options: Any) -> "Clocked":
-        clocks["factor operations"] += self.real.estimate_memory()["factor_flops"]
+        share = 0.5 if "factor_dtype" in options else 1.0  # the machine is twice as fast in single precision
+        clocks["factor operations"] += share * self.real.estimate_memory()["factor_flops"]
         return Clocked(clocked("factors", self.real.factor, *arguments, **options))
 
     def solve_many(self, loads: Any) -> Any:

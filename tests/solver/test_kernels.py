@@ -47,9 +47,11 @@ def test_products_in_slabs(width, monkeypatch):
     assert block == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("points", "size"), [(1, 1), (33, 31), (64, 32), (5, 70)])
-def test_quadratic_forms_across_the_edges_of_tiles(points, size):
+@pytest.mark.parametrize("own_rows", [False, True])
+@pytest.mark.parametrize(("points", "size", "matrices"), [(1, 1, 1), (33, 31, 4), (64, 32, 5), (5, 70, 11)])
+def test_quadratic_forms_across_the_edges_of_tiles(points, size, matrices, own_rows):
     random = np.random.default_rng(0)
-    roots, terms = random.standard_normal((2, size, size)), random.standard_normal((points, 3, size))
-    expected = ((terms[:, None] @ roots) ** 2).sum(axis=(2, 3))
-    assert quadratic_forms(terms, pack(roots @ roots.transpose(0, 2, 1))) == pytest.approx(expected, rel=1e-11)
+    roots, stress = random.standard_normal((matrices, size, size)), random.standard_normal((points, 6, size))
+    rows = random.standard_normal((points, 5, 6) if own_rows else (5, 6))
+    expected = (((rows @ stress)[:, None] @ roots) ** 2).sum(axis=(2, 3))
+    assert quadratic_forms(rows, stress, pack(roots @ roots.transpose(0, 2, 1))) == pytest.approx(expected, rel=1e-11)

@@ -164,7 +164,7 @@ def test_a_missed_mode_is_caught_by_the_sturm_count(monkeypatch):
 
 
 def inaccurate_backend():
-    def factorise(lower, vectors=0):
+    def factorise(lower, vectors=0, single=False):
         wrong = lower.copy()
         wrong.setdiag(lower.diagonal() * (1 + 1e-8 * np.random.default_rng(0).random(lower.shape[0])))
         return factor.SuperLU()(wrong)

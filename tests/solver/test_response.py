@@ -43,7 +43,7 @@ def test_a_table_of_the_psd_integrates_to_the_moments(damping):
     response = oscillators([12.0, 60.1, 61.0, 900.0], damping, stepped)
     terms = np.random.default_rng(0).normal(size=(5, 3, 4)) * response.oscillators.stiffness
     frequency = table_lines([response.event], response.poles_hz)
-    expected = quadratic_forms(terms, pack(response.moment_matrices([0, 1, 2, 4])))
+    expected = quadratic_forms(np.eye(3), terms, pack(response.moment_matrices([0, 1, 2, 4])))
     psd = (abs(responding(terms, response.amplitudes(frequency))) ** 2).sum(axis=(2, 3)).T
     for column, order in enumerate((0, 1, 2, 4)):
         found = np.trapezoid(frequency[:, None] ** order * psd, frequency, axis=0)
@@ -76,5 +76,5 @@ def test_the_area_under_a_psd(spectrum, area):
     ],
 )
 def test_von_mises_comes_from_the_covariance(components, stress, mean_square):
-    terms = (von_mises_terms(components) @ stress)[None]
-    assert quadratic_forms(terms, pack(np.eye(stress.shape[1])[None]))[0, 0] == pytest.approx(mean_square, abs=1e-14)
+    found = quadratic_forms(von_mises_terms(components), stress[None], pack(np.eye(stress.shape[1])[None]))
+    assert found[0, 0] == pytest.approx(mean_square, abs=1e-14)
