@@ -14,14 +14,22 @@ from .formats.study import Region
 from .point_damage import EventAtSpot, PointDamage, one_mode_at_a_time
 from .solver.errors import AnalysisError
 from .solver.measures import multiaxiality
-from .solver.statistics import Statistics
-from .solver.threads import in_threads
+from .solver.statistics import Statistics, StressStatistics
+from .solver.threads import in_threads, thread_count
 from .stress_field import StressField
 
-BATCH = 500_000
-"""Numbers whose damage is found at once: enough for the parallel kernel to pay, and few enough for any memory."""
+BATCH = 65_536
+"""Numbers whose damage a thread finds at once: enough to hide the interpreter's time, and few enough for the cache."""
+MOST_CHUNKS = 8
+"""In a batch. Ctrl-C waits for it, and some measures are slow."""
 RANGE_BINS = 20
 NOT_FINITE = "the stress response is not finite. Check the size of the loads and the units."
+
+
+def batch_size(statistics: StressStatistics, points: int, regions: int) -> int:
+    """In points. Each region costs the interpreter's time anew, and a small model must still keep all threads busy."""
+    usual = min(BATCH // statistics.numbers_a_point, MOST_CHUNKS * statistics.chunk_size)
+    return max(min(usual * min(1 + regions // 10, 8), points // (2 * thread_count())), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,24 +37,24 @@ class SpectralPart:
     field: StressField
     rules: DamageRules
 
-    def _batches(self) -> Iterator[Statistics]:
-        batch: list[Statistics] = []
-        size = 0
-        for statistics in in_threads(self.field, self.field.locations.chunks(self.field.statistics.chunk_size)):
-            batch.append(statistics)
-            size += statistics.integrals.size + sum(each.size for each in statistics.sines)
-            if size >= BATCH:
-                yield Statistics.joined(batch)
+    def _batches(self, points: int) -> Iterator[list[Array]]:
+        statistics, batch, size = self.field.statistics, [], 0
+        wanted = batch_size(statistics, points, len(self.rules.settings.regions))
+        for chunk in self.field.locations.chunks(statistics.chunk_size):
+            batch.append(chunk)
+            if (size := size + len(chunk)) >= wanted:
+                yield batch
                 batch, size = [], 0
         if batch:
-            yield Statistics.joined(batch)
+            yield batch
 
     def point_damage(self, region: Array) -> PointDamage:
         rules, settings, count = self.rules, self.rules.settings, len(region)
         by_event, by_method = np.zeros((count, len(rules.responses))), np.zeros((len(settings.methods), count))
-        moments, start = np.zeros((count, len(ORDERS))), 0
-        for statistics in self._batches():
-            points = np.arange(start, start := start + len(statistics.means))
+        moments = np.zeros((count, len(ORDERS)))
+
+        def fill(batch: list[Array]) -> None:
+            points, statistics = np.concatenate(batch), Statistics.joined([self.field(chunk) for chunk in batch])
             total = rules.total_moments(statistics)
             if not np.isfinite(total).all():
                 raise AnalysisError(NOT_FINITE)
@@ -56,6 +64,8 @@ class SpectralPart:
                 by_event[points[rows]], by_method[:, points[rows]] = damage[0], damage.sum(axis=2)
             event = np.where(by_method[0, points] > 0, by_event[points].argmax(axis=1), total[:, :, 0].argmax(axis=1))
             moments[points] = total[np.arange(len(points)), event]
+
+        list(in_threads(fill, self._batches(count)))
         found = SpectralMoments(dict(zip(ORDERS, moments.T, strict=True)))
         states = np.array([found.rms, found.zero_crossing_hz, found.peak_hz, found.irregularity])
         return PointDamage(by_event, by_method, states)

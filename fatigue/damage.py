@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,7 +17,10 @@ LEAST_SLOPE = 1.0
 
 
 def spectral_damage(moments: SpectralMoments, curve: SNCurve, duration_s: float, method: str = "dirlik") -> Array:
-    """Miner's sum at each point of `moments` after `duration_s` of stationary Gaussian stress."""
+    """Miner's sum at each point of `moments` after `duration_s` of stationary Gaussian stress.
+
+    Its kernel holds no lock, so threads can each take some of the points.
+    """
     if method not in METHODS:
         raise ValueError(f"there is no spectral method {method!r}; choose from {', '.join(METHODS)}")
     if not (math.isfinite(duration_s) and duration_s >= 0):
@@ -35,14 +37,7 @@ def _miner_sum(moments: SpectralMoments, curve: SNCurve, method: str) -> tuple[A
         np.array([np.broadcast_to(getattr(cycles, name), shape).ravel() for cycles in mixture], dtype=float)
         for name in ("rate_hz", "scale", "power")
     )
-    threads = numba.get_num_threads()
-    numba.set_num_threads(threads if rates.size * len(curve.segments) > 2000 else 1)  # waking threads costs more
-    try:
-        per_second, slope = miner_sum(
-            rates, scales, powers, np.array([cycles.shape for cycles in mixture]), curve.table()
-        )
-    finally:
-        numba.set_num_threads(threads)
+    per_second, slope = miner_sum(rates, scales, powers, np.array([cycles.shape for cycles in mixture]), curve.table())
     return per_second.reshape(shape), np.maximum(slope, LEAST_SLOPE).reshape(shape)
 
 

@@ -7,7 +7,6 @@ some number of sigma.
 import math
 
 import numpy as np
-from numba import prange
 
 from .compiling import compiled
 from .moments import Array
@@ -75,7 +74,7 @@ def segment_damage(scale: float, power: float, shape: float, moment: float, segm
     return math.exp(whole + larger) * -math.expm1(smaller - larger) / cycles
 
 
-@compiled(parallel=True)
+@compiled()
 def miner_sum(rates: Array, scales: Array, powers: Array, shapes: Array, segments: Array) -> tuple[Array, Array]:
     """Damage a second at each point, and the S-N slope there averaged with damage as the weight.
 
@@ -86,7 +85,7 @@ def miner_sum(rates: Array, scales: Array, powers: Array, shapes: Array, segment
     for k in range(len(shapes) if rates.shape[1] else 0):
         for index in range(len(segments)):
             usual[k, index] = log_moment(powers[k, 0], shapes[k], segments[index, 3])
-    for point in prange(rates.shape[1]):
+    for point in range(rates.shape[1]):
         total = weighted = 0.0
         for k in range(len(shapes)):
             if rates[k, point] != 0.0 and scales[k, point] > 0.0:

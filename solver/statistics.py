@@ -71,6 +71,11 @@ class StressStatistics:
         lines = max(each[..., 0].size for each in [*self.tones, *self._amplitudes])
         return int(np.clip(2**18 // max(lines, 1), 32, 2048)) // 32 * 32
 
+    @property
+    def numbers_a_point(self) -> int:
+        """In its Statistics."""
+        return sum(w.shape[1] + tones[..., 0].size for w, tones in zip(self.weights, self.tones, strict=True))
+
     def rows(self, sample: Sample, event: int) -> Array:
         return self.measure.rows(sample, self.covariances[event])
 

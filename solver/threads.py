@@ -33,9 +33,12 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterato
     """The results in order. Only a few are computed ahead, so they need not all fit in memory."""
     waiting: deque[Future[Result]] = deque()
     with serial_blas(), ThreadPoolExecutor(thread_count()) as pool:
-        for item in items:
-            waiting.append(pool.submit(work, item))
-            if len(waiting) > 2 * thread_count():
+        try:
+            for item in items:
+                waiting.append(pool.submit(work, item))
+                if len(waiting) > 2 * thread_count():
+                    yield waiting.popleft().result()
+            while waiting:
                 yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)  # after an error or Ctrl-C, start no more

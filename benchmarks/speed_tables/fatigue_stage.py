@@ -15,7 +15,7 @@ from modalife.solver.samples import Sample
 from modalife.solver.spectrum import Spectrum
 from modalife.solver.statistics import StressStatistics
 from modalife.solver.threads import in_threads
-from modalife.spectral_part import BATCH
+from modalife.spectral_part import batch_size
 
 from .processes import Rows, check_agreement, timed
 
@@ -35,13 +35,15 @@ def ours(stress: np.ndarray, components: tuple[str, ...]) -> np.ndarray:
     """In the chunks and batches of a real run."""
     statistics = StressStatistics([_response()], MEASURES["von-mises"], ORDERS)
     curve = SNCurve.power_law(stress="amplitude", slope=SLOPE, strength=STRENGTH, cycles=CYCLES)
-    damage = []
-    for batch in np.array_split(stress, len(stress) * len(ORDERS) // BATCH + 1):
+
+    def damage(batch: np.ndarray) -> np.ndarray:
         chunks = np.array_split(batch, len(batch) // statistics.chunk_size + 1)
         samples = (Sample(each, components, np.broadcast_to(np.eye(3), (len(each), 3, 3))) for each in chunks)
-        moments = np.concatenate([each.integrals[:, 0] for each in in_threads(statistics, samples)])
-        damage.append(spectral_damage(SpectralMoments(dict(zip(ORDERS, moments.T, strict=True))), curve, DURATION_S))
-    return np.concatenate(damage)
+        moments = np.concatenate([statistics(each).integrals[:, 0] for each in samples])
+        return spectral_damage(SpectralMoments(dict(zip(ORDERS, moments.T, strict=True))), curve, DURATION_S)
+
+    batches = len(stress) // batch_size(statistics, len(stress), regions=1)
+    return np.concatenate(list(in_threads(damage, np.array_split(stress, batches))))
 
 
 def flife(stress: np.ndarray, components: tuple[str, ...]) -> np.ndarray:
