@@ -3,7 +3,7 @@
 pip install ngsolve FLife     # and CalculiX, as ccx. A peer that is absent is left out.
 python benchmarks/speed.py [TABLE ...] [--write] [--scale 0.1]
 
-All of it takes half an hour and 20 GB, on Linux or macOS.
+All of it takes 45 minutes and 20 GB, on Linux or macOS.
 """
 
 import argparse

@@ -30,15 +30,20 @@ def spectral_damage(moments: SpectralMoments, curve: SNCurve, duration_s: float,
     return duration_s * per_second * (1.0 if correction is None else correction(moments, slope))
 
 
-def _miner_sum(moments: SpectralMoments, curve: SNCurve, method: str) -> tuple[Array, Array]:
-    """The damage a second of the method's cycles, before any correction, and the damage-weighted slope."""
+def _mixture(moments: SpectralMoments, method: str) -> tuple[Array, ...]:
+    """The method's distributions, as the kernel takes them."""
     mixture, shape = METHODS[method].cycles(moments), moments.rms.shape
     rates, scales, powers = (
         np.array([np.broadcast_to(getattr(cycles, name), shape).ravel() for cycles in mixture], dtype=float)
         for name in ("rate_hz", "scale", "power")
     )
-    per_second, slope = miner_sum(rates, scales, powers, np.array([cycles.shape for cycles in mixture]), curve.table())
-    return per_second.reshape(shape), np.maximum(slope, LEAST_SLOPE).reshape(shape)
+    return rates, scales, powers, np.array([cycles.shape for cycles in mixture])
+
+
+def _miner_sum(moments: SpectralMoments, curve: SNCurve, method: str) -> tuple[Array, Array]:
+    """The damage a second of the method's cycles, before any correction, and the damage-weighted slope."""
+    per_second, slope = miner_sum(*_mixture(moments, method), curve.table())
+    return per_second.reshape(moments.rms.shape), np.maximum(slope, LEAST_SLOPE).reshape(moments.rms.shape)
 
 
 def moment_orders(methods: Iterable[str], curves: Iterable[SNCurve]) -> tuple[float, ...]:
@@ -52,9 +57,9 @@ def moment_orders(methods: Iterable[str], curves: Iterable[SNCurve]) -> tuple[fl
 
 def damage_by_range(moments: SpectralMoments, curve: SNCurve, method: str, edges: Array) -> tuple[Array, Array]:
     """For one point: the cycles and the damage a second from the ranges between each two of the ascending `edges`."""
-    counting = SNCurve((Segment(0.0, 1.0, 1.0, 0.0),))
+    counting, mixture = SNCurve((Segment(0.0, 1.0, 1.0, 0.0),)), _mixture(moments, method)
     cycles, damage = (
-        -np.diff([_miner_sum(moments, each.above(edge), method)[0] for edge in edges.tolist()])
+        -np.diff([miner_sum(*mixture, each.above(edge).table())[0].item() for edge in edges.tolist()])
         for each in (counting, curve)
     )
     return cycles, damage * ratio(spectral_damage(moments, curve, 1.0, method), _miner_sum(moments, curve, method)[0])

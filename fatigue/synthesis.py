@@ -14,6 +14,8 @@ from scipy.fft import irfft
 
 from .moments import ORDERS, Array, SpectralMoments, ratio
 
+__all__ = ["line_moments", "synthesise"]
+
 MOST_VALUES = 2**25
 """In one history, of all its channels together; and in the factors of a PSD matrix."""
 

@@ -47,6 +47,8 @@ IN_FATIGUE_MODULES = {
     "spectral_cycles.spectral_cycles": "moments duration_s method slope mean",
     "cross_check.cross_check": "frequency_hz psd curve seed measure",
     "gaussianity.check_record": "signal",
+    "synthesis.line_moments": "frequency_hz psd orders",
+    "synthesis.synthesise": "frequency_hz psd step_s steps seed",
 }
 FUNCTIONS |= {f"modalife.fatigue.{name}": arguments for name, arguments in IN_FATIGUE_MODULES.items()}
 NAMES = {

@@ -20,7 +20,7 @@ from .processes import (
     Rows,
     check_agreement,
     free_unknowns,
-    median_of,
+    median,
     run_modalife,
     run_process,
     write_model,
@@ -56,13 +56,16 @@ def against_peers(folder: Path, scale: float) -> Rows:
         ("curved shell", curved_panel(int(50_000 * scale)), 200, ("CalculiX",), 0.03),
     ):
         arguments = ["modes", write_model(model, modes, folder), "--units", "mm-t-s"]
-        ours = median_of(3, lambda arguments=arguments: run_modalife(arguments, folder))
+        # A shared machine's pace drifts, so our runs stand on both sides of the peers'.
+        runs = [run_modalife(arguments, folder) for _ in range(3)]
+        found = {peer: solve(model, modes, folder) for peer in names if (solve := peers[peer])}
+        ours = median([*runs, *(run_modalife(arguments, folder) for _ in range(2))])
         yield name, f"{free_unknowns(model):,}", str(modes), "modalife", f"{ours.seconds:.1f}", f"{ours.peak_gb:.1f}"
         for peer in names:
-            if not (solve := peers[peer]):
+            if peer not in found:
                 yield "", "", "", peer, "not installed"
                 continue
-            cost, frequency = solve(model, modes, folder)
+            cost, frequency = found[peer]
             difference = check_agreement(peer, ours.frequency_hz, frequency, limit)
             figures = (f"{each:.1f}" for each in (cost.seconds, cost.peak_gb, cost.seconds / ours.seconds))
             yield "", "", "", peer, *figures, difference

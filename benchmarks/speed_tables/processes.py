@@ -66,8 +66,12 @@ def run_modalife(arguments: Sequence[object], folder: Path, output: str | None =
     return Cost(cost.seconds, cost.peak_gb, stages, summary)
 
 
+def median(costs: Sequence[Cost]) -> Cost:
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+
+
 def median_of(count: int, run: Callable[[], Cost]) -> Cost:
-    return sorted((run() for _ in range(count)), key=lambda cost: cost.seconds)[count // 2]
+    return median([run() for _ in range(count)])
 
 
 def write_model(model: Model, modes: int, folder: Path) -> Path:

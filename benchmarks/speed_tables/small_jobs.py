@@ -37,7 +37,7 @@ def bracket_with(events: int = 1, method: str = "dirlik") -> float:
 def small_jobs(folder: Path, scale: float) -> Rows:
     yield "Work", "Seconds"
     yield "`modalife --help`", f"{median_of(5, lambda: run_process([*MODALIFE, '--help'], folder)).seconds:.2f}"
-    yield "`modalife example bracket`", f"{median_of(5, bracket).seconds:.2f}"
+    yield "`modalife example bracket`", f"{median_of(9, bracket).seconds:.2f}"
     yield "The same, as the first run after installing", f"{bracket(NUMBA_CACHE_DIR=str(folder)).seconds:.0f}"
     for name, options in (("one event", {}), ("nine events", {"events": 9}), ("all methods", {"method": "all"})):
         yield f"The bracket's analysis alone, {name}", f"{bracket_with(**options):.2f}"
