@@ -7,7 +7,7 @@ import numpy as np
 from ..elements.base import Array
 from .errors import AnalysisError, InputError
 from .factor import Factor, FactorisationError, Pencil
-from .lanczos import block_lanczos
+from .lanczos import CrowdedError, block_lanczos
 from .rayleigh import measure, rayleigh_ritz
 from .residual_vectors import residual_vectors
 from .slices import diagonal
@@ -20,6 +20,7 @@ RESIDUAL_LIMIT = 1e-5
 DENSE_LIMIT = 400
 """With no more unknowns that have mass than this, all modes are found at once."""
 MOST_MODES = 5000
+MOST_SHIFTS = 5
 
 
 class MechanismError(ArithmeticError):
@@ -77,19 +78,32 @@ class _Search:
             self.exhausted = True
         setbacks = 0
         while len(self.values) < total and not self.exhausted:
-            known, mass, solve = self.vectors, self.pencil.mass, self.factor().solve
-            found = block_lanczos(solve, mass, total - known.shape[1], known, self.random)
+            known, mass, found = self.vectors, self.pencil.mass, self._more_vectors(total - len(self.values))
             self.exhausted = not found.size
             values, vectors, residuals = rayleigh_ritz(self.pencil, np.hstack([known, found]) if known.size else found)
             # With rigid modes, round-off in the solves can mislead Lanczos. A step of inverse iteration cleans the
             # vectors, and any that stays wrong is left for the next pass to find again.
             if (residuals > RESIDUAL_LIMIT / 10).any():
-                values, vectors, residuals = rayleigh_ritz(self.pencil, solve(mass @ vectors) * (values + self.shift))
+                cleaned = self.factor().solve(mass @ vectors) * (values + self.shift)
+                values, vectors, residuals = rayleigh_ritz(self.pencil, cleaned)
             sound = residuals < RESIDUAL_LIMIT
             self._keep(values[sound], vectors if sound.all() else vectors.compress(sound, axis=1), residuals[sound])
             setbacks += len(self.values) <= known.shape[1]
             if setbacks > 2:
                 raise _inaccurate(residuals.max())
+
+    def _more_vectors(self, wanted: int) -> Array:
+        """Where modes crowd, as on a long panel that is held along its side, the shift moves up to spread them out."""
+        shift, mass = self.shift, self.pencil.mass
+        for moves in range(MOST_SHIFTS):
+            factor = self.pencil.factor(shift, vectors=self.working_vectors) if moves else self.factor()
+            try:
+                return block_lanczos(factor.solve, mass, wanted, self.vectors, self.random)
+            except CrowdedError as error:
+                shift -= 0.99 / error.theta  # 1/theta is the distance to the nearest mode, or a little more
+            del factor  # two factors at once would double the peak memory
+            self.kept_factor = None
+        raise AnalysisError("no further mode converged")
 
     def _find_all(self, total: int) -> None:
         """Modes far above the shift lose accuracy, as beside a very large mass. They are found again from higher up."""

@@ -25,6 +25,14 @@ CANCELLATION = 1e-4
 log = logging.getLogger("modalife")
 
 
+class CrowdedError(ArithmeticError):
+    """The basis is full and nothing has converged, because the leading thetas lie too close together."""
+
+    def __init__(self, theta: float) -> None:
+        super().__init__("the modes are too crowded for this shift")
+        self.theta = theta
+
+
 def orthonormalise(
     block: Array, mass: sparse.csr_array, earlier: list[Array], removed: float = 0.0
 ) -> tuple[Array, Array, Array, Array]:
@@ -64,7 +72,8 @@ def block_lanczos(
     """
     size = mass.shape[0]
     capacity = 4 * wanted + 40 * BLOCK_SIZE
-    basis, projected = np.empty((capacity + BLOCK_SIZE, size)), np.zeros((capacity + BLOCK_SIZE,) * 2)
+    room = capacity + 2 * BLOCK_SIZE  # for the block that passes the capacity, and the one after it
+    basis, projected = np.empty((room, size)), np.zeros((room, room))
     # One solve clears a start of whatever has no mass, which the M inner product could never see.
     block = random.standard_normal((size, BLOCK_SIZE))
     weighted = orthonormalise(block, mass, [known.T])[1] if known.size else times(mass, block)
@@ -103,6 +112,8 @@ def block_lanczos(
         dominated = reliable < end and reliable <= converged
         if converged >= wanted or dominated or finished:
             count = min(converged, reliable)
+            if not count and block.size:
+                raise CrowdedError(float(thetas[0]))
             # x + remainder/theta is T x/theta: one more step of inverse iteration, at no cost.
             basis[end : end + block.shape[1]] = block.T
             mixtures = np.vstack([ritz[:, :count], remainder[:, :count] / thetas[:count]])

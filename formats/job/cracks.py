@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...solver.errors import InputError
-from ...solver.model import Model
+from ...solver.model import NO_PART, Model
 from ..building import ElementIndex
 from ..quantities import quantity
 from ..reading import as_input_error
@@ -24,6 +24,8 @@ KEYS_OF_SHAPE = {
 
 
 def read_cracks(file: JobFile, study: Study) -> tuple[Crack, ...]:
+    if np.any(study.model.element_parts == NO_PART):  # that mistake is reported where the parts are read
+        return ()
     cracks: list[Crack] = []
     for number, table in enumerate(file.job.cracks):
         with file.at("cracks", number), as_input_error():

@@ -1,6 +1,7 @@
 """Crack growth and the cross-check, through job files."""
 
 import json
+import re
 from math import gamma
 
 import numpy as np
@@ -123,3 +124,10 @@ def test_the_cross_check_is_seeded_keeps_the_mean_and_exposes_a_poor_method(tmp_
     assert check["damage_by_method"]["tunna"] == pytest.approx(results.damage[0], rel=0.005)
     assert check["multiaxial"] is None
     assert any("times the damage of the tunna method" in each for each in results.warnings)
+
+
+def test_a_crack_in_a_mesh_with_no_parts_is_a_mistake_of_the_parts(tmp_path):
+    path = write_job(tmp_path, event(RANDOM, duration=1), crack())
+    path.write_text(re.sub(r"(?s)\[\[parts\]\].*?(?=\n\[)", "", path.read_text()))
+    with pytest.raises(InputError, match="parts"):
+        modalife.read(path)

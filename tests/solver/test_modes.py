@@ -16,6 +16,7 @@ from modalife.solver.materials import Material
 from modalife.solver.model import Block, Part
 from modalife.solver.modes import check_no_mechanism
 from modalife.solver.properties import DiscreteProperty, ShellProperty, SolidProperty
+from modalife.solver.threads import serial_blas
 
 
 @pytest.fixture(params=["rslab", "scipy"])
@@ -246,3 +247,28 @@ def test_bad_elements_are_named(change, message):
     nodes[[3, 7]] = change(nodes[[3, 7]])
     with pytest.raises(InputError, match=f"elements 4, 8 are {message}"):
         assemble(replace(model, blocks=(replace(model.blocks[0], nodes=nodes),)))
+
+
+@pytest.mark.parametrize("sprung_masses", [0, 3])
+def test_crowded_modes(backend, sprung_masses):
+    """A chain of n unit masses on springs of 1 to the ground and to each other: 1 + 4 sin^2(j pi / (2 n + 2)).
+
+    Its lowest modes lie a millionth apart. Any sprung masses beside it have modes well below them.
+    """
+    size, below = 4000, np.arange(1, sprung_masses + 1) / 10
+    chain = sparse.diags_array([-1.0, 3.0, -1.0], offsets=[-1, 0, 1], shape=(size, size))
+    stiffness = sparse.csr_array(sparse.block_diag([chain, np.diag(below)]))
+    pencil = factor.Pencil(stiffness, sparse.eye_array(size + sprung_masses, format="csr"), backend)
+    with serial_blas():
+        pairs = eigen.lowest_eigenpairs(pencil, 3.0, 8, None, np.zeros((size + sprung_masses, 0)))
+    exact = np.concatenate([below, 1 + 4 * np.sin(np.arange(1, 9) * np.pi / (2 * size + 2)) ** 2])
+    assert pairs.values == pytest.approx(exact[:8], abs=1e-10)
+
+
+def test_a_long_strip_that_is_clamped_along_its_side(backend):
+    """Its modes crowd above that of cylindrical bending, which a short piece with no curvature along it has."""
+    material = replace(STEEL, poisson=0.0)
+    long, short = (plate("quad4", n, 2, 0.01 * n, 0.02, 0.001, material) for n in (1000, 1))
+    found, piece = (solve_modes(assemble(fix(each, at(each, y=0))), ModeRequest(3)) for each in (long, short))
+    assert len(found.frequency_hz) == 3
+    assert found.frequency_hz == pytest.approx(piece.frequency_hz[0], rel=1e-4)
