@@ -45,7 +45,7 @@ class Numbers:
         if self._types is None:
             return self.one("int")
         line = self._body.partition(b"\n")[0]
-        if not line.strip().isdigit():
+        if not line.strip().isdigit() or len(line) > 80:
             raise InputError(f"{self.where} does not start with a count. Save the mesh again.")
         self.position = len(line) + 1
         return int(line)
@@ -117,4 +117,4 @@ class MshFile:
     def group_names(self) -> dict[tuple[int, int], str]:
         """By dimension and number."""
         text = decode(self.data[slice(*(self.span("PhysicalNames") or (0, 0)))])
-        return {(int(d), int(tag)): name for d, tag, name in re.findall(r'(?m)^\s*(\d)\s+(\d+)\s+"(.*)"', text)}
+        return {(int(d), int(tag)): name for d, tag, name in re.findall(r'(?m)^\s*(\d)\s+(\d{1,18})\s+"(.*)"', text)}

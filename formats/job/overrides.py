@@ -10,7 +10,7 @@ from .schema import Job
 
 def override(content: dict[str, Any], key: str, value: Any) -> None:
     """`key` is written as in messages, such as parts[1].thickness, with lists counted from 1."""
-    steps = [int(number) - 1 if number else name for number, name in re.findall(r"\[(\d+)\]|([^.\[\]]+)", key)]
+    steps = [int(number) - 1 if number else name for number, name in re.findall(r"\[(\d{1,18})\]|([^.\[\]]+)", key)]
     if len(steps) > 1 and steps[0] in Job.model_fields and isinstance(steps[1], str):
         content.setdefault(steps[0], {})
     table: Any = content

@@ -85,7 +85,7 @@ def _replicated(cards: Cards, names: Array) -> tuple[Cards, Array]:
     for row in rows:
         where = fields.source.where(cards.lines[row])
         follows_replica = bool(made) and made[-1][0] == row - 1
-        repeat = re.fullmatch(r"=\(?([1-9]\d*)\)?", _name(names[row]))
+        repeat = re.fullmatch(r"=\(?([1-9]\d{0,17})\)?", _name(names[row]))
         if row == 0 or (repeat and not follows_replica):
             raise InputError(f"{where}: there is no card above to replicate. Write this one in full.")
         if not follows_replica:

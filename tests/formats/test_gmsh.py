@@ -1,5 +1,6 @@
 """Meshes that Gmsh 4.15 wrote; data/build_meshes.py says how."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,12 @@ def test_a_damaged_mesh(tmp_path, old, new, message):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         modalife.assemble(read(tmp_path, path, BODY.replace("}", ", thickness = 1 }")))
+
+
+@pytest.mark.parametrize("old", ['(?<=\\d )\\d+(?= "root")', "(?<=\\$Nodes\n)4"], ids=["a group's number", "a count"])
+def test_a_number_too_long_for_python_to_read(tmp_path, old):
+    square, path = plate("quad4", 1, 1, 1, 1, 0.1), tmp_path / "mesh.msh"
+    write_msh(path, square, {"root": at(square, x=0)})
+    path.write_text(re.sub(old, "9" * 5000, path.read_text()))
+    with pytest.raises(InputError):
+        read(tmp_path, path, BODY.replace("}", ", thickness = 1 }"))
