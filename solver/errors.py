@@ -31,7 +31,9 @@ def listing(items: Sequence[Any] | Any, limit: int = 8) -> str:
 
 
 def place(point: Iterable[float]) -> str:
-    return "(" + ", ".join(f"{value + 0.0:.6g}" for value in point) + ")"
+    values = list(point)
+    round_off = 1e-12 * max(map(abs, values), default=0.0)
+    return "(" + ", ".join("0" if abs(value) < round_off else f"{value + 0.0:.6g}" for value in values) + ")"
 
 
 def raise_all(problems: Sequence[str]) -> None:

@@ -49,7 +49,7 @@ class JobFile:
     def _describe(self, error: ValidationError) -> list[str]:
         messages: dict[Key, list[str]] = {}
         for fault in error.errors():
-            key, table = _follow(fault["loc"])
+            key, table = _follow(fault["loc"], ends_in_a_key=fault["type"] == "extra_forbidden")
             fields = table.model_fields
             if fault["type"] == "extra_forbidden":
                 message = f"this key is not known. {suggestion(str(key[-1]), fields)}"
@@ -116,17 +116,23 @@ def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
         yield from _tables_in(argument)
 
 
-def _follow(location: Key) -> tuple[Key, type[BaseModel]]:
-    """The keys in pydantic's location, without its labels for the members of a union, and the table of the last."""
+def _follow(location: Key, ends_in_a_key: bool) -> tuple[Key, type[BaseModel]]:
+    """The keys in pydantic's location, without its labels for the members of a union, and the table of the last.
+
+    An unknown key may look like such a label.
+    """
     key: list[str | int] = []
     owner: type[BaseModel] = Job
     table: type[BaseModel] | None = Job
     named_entries = False
-    for step in location:
+    for number, step in enumerate(location, 1):
         if isinstance(step, int) or named_entries:
             key.append(step)
             named_entries = False
-        elif table is not None and step != table.__name__ and "[" not in step and step not in ("str", "float", "int"):
+        elif table is not None and (
+            (ends_in_a_key and number == len(location))
+            or not ("[" in step or step in (table.__name__, "str", "float", "int"))
+        ):
             key.append(step)
             owner = table
             annotation = table.model_fields[step].annotation if step in table.model_fields else None

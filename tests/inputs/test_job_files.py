@@ -1,6 +1,7 @@
 """Job files as people type them, and the slips that must not pass in silence."""
 
 import json
+import re
 
 import pytest
 from one_strip import ANALYSIS, NODES, QUADS, abaqus, changed, damage_of, job_on
@@ -118,3 +119,11 @@ def test_a_new_density_reaches_solids_that_carry_nonstructural_mass(tmp_path, ch
     ]
     model = modalife.read(job_on(tmp_path, "deck.inp", abaqus(cube), change), modes_only=True).model
     assert modalife.assemble(model).mass_properties.total == pytest.approx(5e-9 * 1000 + mass)
+
+
+@pytest.mark.parametrize("key", ["parts[1].thickness", "int", "Job"])
+def test_an_unknown_key_that_looks_like_a_type(strip_job, key):
+    path = strip_job()
+    path.write_text(f'"{key}" = 1\n{path.read_text()}')
+    with pytest.raises(modalife.InputError, match=re.escape(f"{key}: this key is not known")):
+        modalife.read(path)
