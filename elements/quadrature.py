@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import roots_jacobi
 
 from .base import Array
 
@@ -42,13 +41,25 @@ def _six_point_rule() -> Rule:
     return Rule((low + (1 - 3 * low) * np.eye(3)[:, 1:]).reshape(6, 2), np.repeat(weights, 3))
 
 
+def gauss_jacobi(count: int, power: int) -> tuple[Array, Array]:
+    """Gauss's points and weights for (1 - x)^power on [-1, 1], from the eigenvectors of the recurrence (Golub, Welsch).
+
+    Every run needs these at its start, and importing scipy.special for them would add a twentieth to a small one.
+    """
+    k = np.arange(count)
+    s = 2.0 * k + power
+    beside = 2 * k[1:] * (k[1:] + power) / (s[1:] * np.sqrt(s[1:] ** 2 - 1))
+    points, vectors = np.linalg.eigh(np.diag(-(power**2) / np.maximum(s * (s + 2), 1)) + np.diag(beside, -1))
+    return points, vectors[0] ** 2 * 2 ** (power + 1) / (power + 1)
+
+
 def _collapsed_rule(dimensions: int, count: int) -> Rule:
     """Stroud's conical product: a cube collapsed to the simplex, its Jacobian absorbed in Gauss-Jacobi weights."""
     index = np.indices((count,) * dimensions).reshape(dimensions, -1)
     points, weights, room = [], np.ones(index.shape[1]), np.ones(index.shape[1])
     for axis in range(dimensions):
         power = dimensions - 1 - axis
-        line, line_weights = roots_jacobi(count, power, 0)
+        line, line_weights = gauss_jacobi(count, power)
         fraction = (line[index[axis]] + 1) / 2
         points.append(room * fraction)
         weights = weights * line_weights[index[axis]] / 2 ** (power + 1)

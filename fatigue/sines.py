@@ -1,7 +1,7 @@
 """Damage from sines, alone or on top of a random stress. A sine is never treated as noise."""
 
 import numpy as np
-from scipy.special import i0e
+import scipy  # which loads scipy.special only if it is used
 
 from .curves import SNCurve
 from .moments import Array, SpectralMoments, ratio
@@ -48,6 +48,6 @@ def _mean_damage(sine: Array, rms: Array, curve: SNCurve) -> Array:
         low = np.maximum(low, cut_off / (2 * sigma))
         high = np.maximum(high, low + 4)
     envelope = low + (high - low) * (points + 1) / 2
-    density = envelope * np.exp(-((envelope - centre) ** 2) / 2) * i0e(envelope * centre)
+    density = envelope * np.exp(-((envelope - centre) ** 2) / 2) * scipy.special.i0e(envelope * centre)
     damage[noisy] = (density * (high - low) / 2 / curve.cycles_to_failure(2 * sigma * envelope)) @ weights
     return damage

@@ -50,7 +50,10 @@ def test_every_package_is_listed_for_the_wheel():
     assert found == set(settings["packages"])
 
 
-@pytest.mark.parametrize(("module", "absent"), [("modalife.cli", "numpy"), ("modalife.fatigue", "modalife.solver")])
+@pytest.mark.parametrize(
+    ("module", "absent"),
+    [("modalife.cli", "numpy"), ("modalife.fatigue", "modalife.solver"), ("modalife.pipeline", "scipy.special")],
+)
 def test_light_imports_stay_light(module, absent):
     code = f"import sys, {module}; print({absent!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
