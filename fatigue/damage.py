@@ -25,9 +25,10 @@ def spectral_damage(moments: SpectralMoments, curve: SNCurve, duration_s: float,
         raise ValueError(f"there is no spectral method {method!r}; choose from {', '.join(METHODS)}")
     if not (math.isfinite(duration_s) and duration_s >= 0):
         raise ValueError(f"the duration must be zero or more seconds, not {duration_s:g}")
-    per_second, slope = _miner_sum(moments, curve, method)
+    found = miner_sum(*_mixture(moments, method), curve.table())
+    per_second, slope = (each.reshape(moments.rms.shape) for each in found)
     correction = METHODS[method].correction
-    return duration_s * per_second * (1.0 if correction is None else correction(moments, slope))
+    return duration_s * per_second * (correction(moments, np.maximum(slope, LEAST_SLOPE)) if correction else 1.0)
 
 
 def _mixture(moments: SpectralMoments, method: str) -> tuple[Array, ...]:
@@ -38,12 +39,6 @@ def _mixture(moments: SpectralMoments, method: str) -> tuple[Array, ...]:
         for name in ("rate_hz", "scale", "power")
     )
     return rates, scales, powers, np.array([cycles.shape for cycles in mixture])
-
-
-def _miner_sum(moments: SpectralMoments, curve: SNCurve, method: str) -> tuple[Array, Array]:
-    """The damage a second of the method's cycles, before any correction, and the damage-weighted slope."""
-    per_second, slope = miner_sum(*_mixture(moments, method), curve.table())
-    return per_second.reshape(moments.rms.shape), np.maximum(slope, LEAST_SLOPE).reshape(moments.rms.shape)
 
 
 def moment_orders(methods: Iterable[str], curves: Iterable[SNCurve]) -> tuple[float, ...]:
@@ -62,7 +57,8 @@ def damage_by_range(moments: SpectralMoments, curve: SNCurve, method: str, edges
         -np.diff([miner_sum(*mixture, each.above(edge).table())[0].item() for edge in edges.tolist()])
         for each in (counting, curve)
     )
-    return cycles, damage * ratio(spectral_damage(moments, curve, 1.0, method), _miner_sum(moments, curve, method)[0])
+    uncorrected = miner_sum(*mixture, curve.table())[0]
+    return cycles, damage * ratio(spectral_damage(moments, curve, 1.0, method), uncorrected)
 
 
 def expected_peak(moments: SpectralMoments, duration_s: float) -> Array:

@@ -78,13 +78,14 @@ class _Search:
             self.exhausted = True
         setbacks = 0
         while len(self.values) < total and not self.exhausted:
-            known, mass, found = self.vectors, self.pencil.mass, self._more_vectors(total - len(self.values))
+            known = self.vectors
+            found = self._more_vectors(total - known.shape[1])
             self.exhausted = not found.size
             values, vectors, residuals = rayleigh_ritz(self.pencil, np.hstack([known, found]) if known.size else found)
             # With rigid modes, round-off in the solves can mislead Lanczos. A step of inverse iteration cleans the
             # vectors, and any that stays wrong is left for the next pass to find again.
             if (residuals > RESIDUAL_LIMIT / 10).any():
-                cleaned = self.factor().solve(mass @ vectors) * (values + self.shift)
+                cleaned = self.factor().solve(self.pencil.mass @ vectors) * (values + self.shift)
                 values, vectors, residuals = rayleigh_ritz(self.pencil, cleaned)
             sound = residuals < RESIDUAL_LIMIT
             self._keep(values[sound], vectors if sound.all() else vectors.compress(sound, axis=1), residuals[sound])
