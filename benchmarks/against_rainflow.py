@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+from pages import table
 
 from modalife.fatigue import METHOD_NAMES, SNCurve, moment_orders, spectral_damage
 from modalife.fatigue.cross_check import cross_check
@@ -42,12 +43,6 @@ SPECTRA = {
 }
 
 
-def table(headings: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(
-        [f"| {' | '.join(headings)} |", "|---" * len(headings) + "|", *(f"| {' | '.join(r)} |" for r in rows)]
-    )
-
-
 def errors_at(slope: float) -> str:
     curve = SNCurve.power_law(stress="range", slope=slope, strength=100, cycles=1e6)
     columns = []
@@ -66,7 +61,7 @@ def errors_at(slope: float) -> str:
 
 def main() -> None:
     rows = [[name, text, f"{line_moments(*spectrum).irregularity:.2f}"] for name, (text, spectrum) in SPECTRA.items()]
-    tables = "\n\n".join([START, table(["Spectrum", "Is", "Irregularity"], rows), *map(errors_at, SLOPES), END])
+    tables = "\n".join([f"{START}\n", table(["Spectrum", "Is", "Irregularity"], rows), *map(errors_at, SLOPES), END])
     page = PAGE.read_text(encoding="utf-8")
     PAGE.write_text(re.sub(f"{START}.*{END}", lambda _: tables, page, flags=re.DOTALL), encoding="utf-8")
     print(tables)

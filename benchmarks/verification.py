@@ -7,10 +7,11 @@ With names, it prints those problems' tables and writes nothing. The exit status
 
 import argparse
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+from pages import table
 from verification_problems import PROBLEMS
 from verification_problems.problem import Problem, observed_order
 
@@ -38,10 +39,6 @@ def digits(value: float) -> str:
 
 def percent(value: float, reference: float) -> str:
     return f"{100 * (value / reference - 1):+.2f} %"
-
-
-def table(head: list[str], rows: Iterable[list[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in (head, ["---"] * len(head), *rows))
 
 
 def section(problem: Problem, values: Values) -> str:

@@ -62,13 +62,6 @@ def read_in(folder, text, purpose="run", like_source=False, units=None):
     return read_nastran(path, Reading(like_source=like_source), units, purpose)
 
 
-def changed(text, *replacements):
-    for old, new in replacements:
-        assert old in text
-        text = text.replace(old, new)
-    return text
-
-
 def solved(study, case=0):
     return solve_statics(study.model, study.static_cases)[case]
 

@@ -98,13 +98,6 @@ def abaqus(keywords=ABAQUS, **style):
     return "".join(abaqus_keyword(keyword, **style) for keyword in keywords)
 
 
-def changed(text, *replacements):
-    for old, new in replacements:
-        assert old in text
-        text = text.replace(old, new)
-    return text
-
-
 def job_on(folder, name, text, more=ANALYSIS):
     (folder / name).write_text(text, encoding="utf-8")
     job = f'units = "mm-t-s"\n[model]\nmesh = "{name}"\nmass = "consistent"\n{more}'

@@ -11,14 +11,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from beam_theory import Cantilever
+from texts import blocks
 
 import modalife
 
 ROOT = Path(__file__).parent.parent
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,6 @@ import json
 import re
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,6 +28,7 @@ from history_jobs import (
 )
 from meshes import STEEL, at, beam, brick, fix, nodal_load
 from scipy.optimize import brentq
+from texts import blocks
 
 import modalife
 from modalife import InputError
@@ -335,11 +335,10 @@ def test_small_chunks_change_nothing(run, monkeypatch, location):
 
 
 def test_the_fragments_of_the_manual_make_one_job(strip_job):
-    page = (Path(__file__).parents[2] / "docs/histories.md").read_text(encoding="utf-8")
     path, (times, values) = strip_job(), sine(1, 5)
     np.savetxt(path.with_name("road.csv"), np.column_stack([times, values, -values]), delimiter=",")
     start = re.sub(r"sn = .*", "", path.read_text().partition("[[events]]")[0])
-    path.write_text(start + "".join(re.findall(r"```toml\n(.*?)```", page, re.DOTALL)), encoding="utf-8")
+    path.write_text(start + "".join(blocks("histories.md", "toml")), encoding="utf-8")
     results = modalife.run(path)
     assert np.all(results.damage_by_event[results.hot_spots[0].index] > 0)
     assert 0 < results.cracks[0].growth.life_s < 1e20

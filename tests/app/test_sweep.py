@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from texts import blocks
 
 import modalife
 
@@ -94,8 +95,7 @@ def test_cases_that_other_code_finished_are_run_again(cli, strip_job, monkeypatc
 
 
 def test_the_manuals_hypercube_fills_every_stratum(cli, strip_job):
-    page = (Path(__file__).parents[2] / "docs/sweeps.md").read_text(encoding="utf-8")
-    assert cli("sweep", strip_job(append=page.partition("```toml")[2].partition("```")[0]), "--workers", 1).status == 0
+    assert cli("sweep", strip_job(append=blocks("sweeps.md", "toml")[0]), "--workers", 1).status == 0
     damping = np.array([case["values"]["modes.damping"] for case in swept()["cases"]])
     assert np.sort(12 * np.log(damping / 0.01) / np.log(4)).astype(int).tolist() == list(range(12))
 

@@ -1,11 +1,11 @@
 """docs/cycles.md runs, and its table of errors is current."""
 
-import re
 import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
+from texts import blocks
 
 from modalife.fatigue import METHOD_NAMES, SNCurve, moment_orders, spectral_damage
 from modalife.fatigue.cross_check import cross_check
@@ -14,11 +14,7 @@ from modalife.fatigue.synthesis import line_moments, synthesise
 PAGE = (Path(__file__).parents[2] / "docs" / "cycles.md").read_text(encoding="utf-8")
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
-
-
-@pytest.mark.parametrize("code", blocks("python"), ids=["rainflow", "strain-life", "crack"])
+@pytest.mark.parametrize("code", blocks("cycles.md", "python"), ids=["rainflow", "strain-life", "crack"])
 def test_python(capsys, code):
     exec(code, {})
     assert 0 < float(capsys.readouterr().out.split()[-1]) < 1e10
@@ -26,7 +22,7 @@ def test_python(capsys, code):
 
 def test_commands(cli):
     np.savetxt("gauge.csv", np.column_stack([np.arange(4000) / 1000, synthesise([5, 50], [9, 9], 1e-3, 4000, 0)]))
-    assert [cli(*shlex.split(line)[1:]).status for line in blocks("sh")[0].splitlines()] == [0, 0]
+    assert [cli(*shlex.split(line)[1:]).status for line in blocks("cycles.md", "sh")[0].splitlines()] == [0, 0]
 
 
 def test_the_flat_spectrum_at_a_slope_of_three_with_another_seed():

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from nastran_decks import BAR, CUBE, LINE, SHEAR, SQUARE, STATIC, YOUNG, changed, frequencies, read, solved
+from nastran_decks import BAR, CUBE, LINE, SHEAR, SQUARE, STATIC, YOUNG, frequencies, read, solved
+from texts import changed
 
 from modalife.formats.nastran.beam_library import LIBRARY
 from modalife.solver.dofs import DofLayout

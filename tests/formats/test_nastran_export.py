@@ -6,8 +6,9 @@ from io import StringIO
 import numpy as np
 import pytest
 from meshes import STEEL, at, beam, brick, connected, fix, joined, moved, plate, with_elements
-from nastran_decks import BAR, OSCILLATOR, STATIC, changed, frequencies, read, rms, solved
+from nastran_decks import BAR, OSCILLATOR, STATIC, frequencies, read, rms, solved
 from scipy.spatial.transform import Rotation
+from texts import changed
 
 from modalife.elements.cross_sections import angle, channel
 from modalife.formats.nastran.export import write_deck

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from nastran_decks import OSCILLATOR, changed, read, rms
+from nastran_decks import OSCILLATOR, read, rms
+from texts import changed
 
 from modalife.solver.loads import BaseMotion, Forces, SupportMotion
 from modalife.solver.units import UNIT_SYSTEMS

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from nastran_decks import BAR, CUBE, MATERIAL, OSCILLATOR, SQUARE, STATIC, changed, read, read_in
+from nastran_decks import BAR, CUBE, MATERIAL, OSCILLATOR, SQUARE, STATIC, read, read_in
+from texts import changed
 
 from modalife.formats.nastran.f06 import read_f06
 from modalife.formats.reading import Reading

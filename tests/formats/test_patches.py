@@ -3,11 +3,11 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from patches import cylinder, rectangle, refined
+from texts import blocks
 
 import modalife
 from modalife import InputError
@@ -117,8 +117,7 @@ def test_a_box_takes_an_edge_that_ends_in_a_doubled_control_point(job):
 
 
 def test_the_job_in_the_manual_runs_without_a_warning(tmp_path):
-    page = (Path(__file__).parents[2] / "docs/nurbs.md").read_text(encoding="utf-8")
-    (tmp_path / "job.toml").write_text(page.split("```toml")[1].split("```")[0], encoding="utf-8")
+    (tmp_path / "job.toml").write_text(blocks("nurbs.md", "toml")[0], encoding="utf-8")
     results = modalife.run(tmp_path / "job.toml")
     assert (results.damage.max() > 0, results.warnings) == (True, ())
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from one_strip import ABAQUS, NODES, QUADS, abaqus, changed, is_the_strip, job_on
+from one_strip import ABAQUS, NODES, QUADS, abaqus, is_the_strip, job_on
+from texts import changed
 
 import modalife
 

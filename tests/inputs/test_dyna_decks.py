@@ -1,7 +1,8 @@
 """LS-DYNA decks as preprocessors and people write them."""
 
 import pytest
-from one_strip import DYNA, MASS, NODES, QUADS, changed, dyna, is_the_strip
+from one_strip import DYNA, MASS, NODES, QUADS, dyna, is_the_strip
+from texts import changed
 
 import modalife
 

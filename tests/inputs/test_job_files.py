@@ -4,7 +4,8 @@ import json
 import re
 
 import pytest
-from one_strip import ANALYSIS, NODES, QUADS, abaqus, changed, damage_of, job_on
+from one_strip import ANALYSIS, NODES, QUADS, abaqus, damage_of, job_on
+from texts import changed
 
 import modalife
 from modalife import InputError

@@ -3,7 +3,8 @@
 import zipfile
 
 import pytest
-from one_strip import ANALYSIS, CASE_CONTROL, DYNA, abaqus, changed, dyna, is_the_strip, job_on, nastran
+from one_strip import ANALYSIS, CASE_CONTROL, DYNA, abaqus, dyna, is_the_strip, job_on, nastran
+from texts import changed
 
 import modalife
 from modalife import InputError

@@ -6,7 +6,8 @@ import math
 import numpy as np
 import pytest
 from meshes import unit_square
-from one_strip import ABAQUS, CASE_CONTROL, NASTRAN, abaqus, changed, dyna, is_the_strip, job_on, nastran
+from one_strip import ABAQUS, CASE_CONTROL, NASTRAN, abaqus, dyna, is_the_strip, job_on, nastran
+from texts import changed
 
 import modalife
 from modalife import InputError

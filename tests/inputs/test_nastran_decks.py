@@ -3,7 +3,8 @@
 import math
 
 import pytest
-from one_strip import CASE_CONTROL, NASTRAN, NODES, changed, is_the_strip, job_on, nastran
+from one_strip import CASE_CONTROL, NASTRAN, NODES, is_the_strip, job_on, nastran
+from texts import changed
 
 import modalife
 

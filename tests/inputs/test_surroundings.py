@@ -10,7 +10,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from one_strip import abaqus, changed, job_on
+from one_strip import abaqus, job_on
+from texts import changed
 
 import modalife
 

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 
 import meshio
 import pytest
-from one_strip import ANALYSIS, FIRST_HZ, abaqus, changed, job_on
+from one_strip import ANALYSIS, FIRST_HZ, abaqus, job_on
+from texts import changed
 
 import modalife
 from modalife import InputError
